@@ -1,0 +1,29 @@
+EXTENSION = sparql_fdw
+EXTVERSION = 1.0
+MODULE_big = sparql_fdw
+
+SOURCES = $(filter-out src/endpoint/%,$(sort $(wildcard src/*/*.c src/*/*/*.c bgworker/*.c)))
+OBJS = $(SOURCES:.c=.o)
+SQL_PARTS = $(sort $(wildcard src/api/sql/*.sql))
+DATA_built = $(EXTENSION)--$(EXTVERSION).sql
+
+REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
+REGRESS_OPTS = --load-extension=sparql_fdw --encoding=UTF8
+
+LIBRARIES = libcurl libxml-2.0 jansson libpcre2-8 raptor2 zlib
+PG_CPPFLAGS = -Isrc -I. $(shell pkg-config --cflags $(LIBRARIES))
+PG_CFLAGS = -std=gnu11 -fno-semantic-interposition -ftree-vectorize -MMD -MP
+SHLIB_LINK = $(shell pkg-config --libs $(LIBRARIES)) -lm \
+	-Wl,-Bsymbolic -Wl,--version-script=src/exports.map
+EXTRA_CLEAN = $(OBJS:.o=.d)
+
+# Nothing here gains from being inlined by the JIT, and bitcode doubles the build time.
+override with_llvm = no
+
+PG_CONFIG ?= pg_config
+include $(shell $(PG_CONFIG) --pgxs)
+
+$(DATA_built): $(SQL_PARTS)
+	cat $^ > $@
+
+-include $(OBJS:.o=.d)

@@ -1,0 +1,102 @@
+/*
+ * store.h
+ *	  Reading the local store.  Nothing here checks privileges, or writes.
+ */
+#ifndef STORE_STORE_H
+#define STORE_STORE_H
+
+#include "utils/snapshot.h"
+
+#include "term/id.h"
+
+typedef enum QuadPosition
+{
+	QUAD_SUBJECT,
+	QUAD_PREDICATE,
+	QUAD_OBJECT,
+	QUAD_GRAPH
+} QuadPosition;
+
+#define QUAD_WIDTH 4
+
+/* The orders that end in G hold the named graphs only.  The numbers are stored on disk. */
+typedef enum QuadOrder
+{
+	ORDER_GSPO,
+	ORDER_GPSO,
+	ORDER_GPOS,
+	ORDER_GOSP,
+	ORDER_SPOG,
+	ORDER_POSG,
+	ORDER_OSPG
+} QuadOrder;
+
+#define QUAD_ORDER_COUNT (ORDER_OSPG + 1)
+
+/* The positions by which each order sorts, most significant first. */
+extern const QuadPosition quad_order_positions[QUAD_ORDER_COUNT][QUAD_WIDTH];
+
+/*
+ * The store as one snapshot sees it.  It, and its cursors, live in the memory context that was
+ * current at store_open().  Between calls they hold no buffer pin or other resource, so they may
+ * outlive a resource owner, and may be dropped with their context.
+ */
+typedef struct Store Store;
+
+extern Store *store_open(Snapshot snapshot);
+extern void store_close(Store *store);
+
+/* Equal versions mean equal contents, so what was derived from one serves the other. */
+extern uint64 store_version(const Store *store);
+
+/* The inline or dictionary id; UNBOUND_ID if the term needs the dictionary and is not in it. */
+extern TermId store_find_term(Store *store, const Term *term);
+
+/*
+ * Decodes inline and dictionary ids, in any order, into the current memory context.  UNBOUND_ID
+ * and local ids give unbound terms.
+ */
+extern void store_decode(Store *store, const TermId *ids, int count, Term *terms);
+
+/* Consecutive quads, by QuadPosition.  Valid until the cursor is next used. */
+typedef struct QuadRun
+{
+	int count;
+	const TermId *column[QUAD_WIDTH];
+} QuadRun;
+
+#define QUAD_RUN_MAX 1024
+
+typedef struct StoreCursor StoreCursor;
+
+/* "wanted" has bit (1 << position) set for each column that runs must fill. */
+extern StoreCursor *store_cursor_open(Store *store, QuadOrder order, int wanted);
+
+/*
+ * Restricts the cursor to the quads whose first "nkeys" columns, in the order's own sequence, lie
+ * between "low" and "high" inclusive.  Cheapest when seeks ascend, as in a merge join.
+ */
+extern void store_cursor_seek(StoreCursor *cursor, const TermId *low, const TermId *high,
+							  int nkeys);
+extern bool store_cursor_next(StoreCursor *cursor, QuadRun *run);
+
+/* About how many quads that seek would find, cheaply: exact for a short range, and if zero. */
+extern double store_estimate_range(Store *store, QuadOrder order, const TermId *low,
+								   const TermId *high, int nkeys);
+
+/* Estimates, over all graphs. */
+typedef struct PredicateStats
+{
+	double quads;
+	double subjects;
+	double objects;
+} PredicateStats;
+
+/* For UNBOUND_ID, those of the whole store. */
+extern PredicateStats store_predicate_stats(Store *store, TermId predicate);
+
+/* The named graphs, empty ones too, in ascending order. */
+extern const TermId *store_named_graphs(Store *store, int *count);
+extern bool store_has_graph(Store *store, TermId graph);
+
+#endif
