@@ -21,7 +21,8 @@ EXTRA_CLEAN = $(OBJS:.o=.d)
 override with_llvm = no
 
 PG_CONFIG ?= pg_config
-include $(shell $(PG_CONFIG) --pgxs)
+PGXS := $(shell $(PG_CONFIG) --pgxs)
+include $(PGXS)
 
 $(DATA_built): $(SQL_PARTS)
 	cat $^ > $@
