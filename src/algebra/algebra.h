@@ -31,7 +31,9 @@ extern const char *vars_name(const VarTable *vars, VarId var);
 
 /*
  * A variable that the user did not name: a blank node in a pattern, an aggregate's result, a
- * rewrite's helper.  SELECT * and COUNT(DISTINCT *) leave it out.
+ * rewrite's helper.  SELECT * and COUNT(DISTINCT *) leave it out, and vars_find() does not find
+ * it.  vars_name() gives it a name that no other variable has, which is the one that the writer
+ * uses; that name changes only if vars_intern() later claims it.
  */
 extern VarId vars_add_hidden(VarTable *vars);
 extern bool vars_is_hidden(const VarTable *vars, VarId var);
@@ -153,6 +155,7 @@ struct Pattern
 	List *rows; /* arrays of a Term for each of vars, unbound for UNDEF */
 	SparqlExpr *expr;
 	VarId var;
+	bool is_bind; /* the EXTEND was spelled BIND; a matter of style, for the writer */
 	Atom name;
 	bool silent;
 	List *aggregates; /* of SparqlAggregate */
@@ -167,6 +170,12 @@ typedef struct Dataset
 	List *default_graphs;
 	List *named_graphs;
 } Dataset;
+
+typedef struct Prefix
+{
+	Str name; /* without the colon */
+	Str iri;
+} Prefix;
 
 typedef enum QueryForm
 {
@@ -184,6 +193,7 @@ typedef struct SparqlQuery
 	Pattern *pattern; /* for SELECT: [SLICE] [DISTINCT | REDUCED] PROJECT ... */
 	List *template;	  /* CONSTRUCT: TriplePatterns, whose blank nodes are terms */
 	List *described;  /* DESCRIBE: Atoms, with "*" expanded */
+	List *prefixes;	  /* Prefixes with which the writer may shorten IRIs */
 } SparqlQuery;
 
 static inline Pattern *
@@ -208,6 +218,12 @@ static inline Atom
 atom_term(Term term)
 {
 	return (Atom){.var = NO_VAR, .term = term};
+}
+
+static inline bool
+atom_is_variable(const Atom *atom)
+{
+	return atom->var != NO_VAR;
 }
 
 #endif
