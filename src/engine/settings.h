@@ -1,9 +1,17 @@
 /*
  * settings.h
- *	  The engine's settings.
+ *	  The engine's settings.  Each turns off one optimization, and none changes an answer.
  */
 #ifndef ENGINE_SETTINGS_H
 #define ENGINE_SETTINGS_H
+
+extern bool engine_enable_rewrites;
+extern bool engine_enable_join_order;
+extern bool engine_enable_index_join;
+extern bool engine_enable_merge_join;
+extern bool engine_enable_hash_join;
+extern bool engine_enable_id_expressions;
+extern bool engine_enable_closures;
 
 extern void engine_define_settings(void);
 

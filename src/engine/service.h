@@ -1,0 +1,36 @@
+/*
+ * service.h
+ *	  The operator that joins its input with a SERVICE pattern.
+ */
+#ifndef ENGINE_SERVICE_H
+#define ENGINE_SERVICE_H
+
+#include "engine/operator.h"
+
+/* A variable in scope of the SERVICE pattern. */
+typedef struct ServiceVar
+{
+	VarId remote;  /* in the query's VarTable */
+	VarId var;	   /* in batches */
+	bool in_input; /* some input rows may bind it, and then it must agree */
+	bool needed;   /* it must be in the output */
+} ServiceVar;
+
+typedef struct ServiceSpec
+{
+	const Pattern *pattern; /* the PATTERN_SERVICE, as parsed */
+	const VarTable *vars;
+	VarId endpoint_var; /* in batches, for SERVICE ?var; else NO_VAR */
+	List *columns;		/* of ServiceVar */
+	double input_rows;	/* the planner's estimate, over all resets */
+	bool repeated;		/* in an inner pipeline, so reset for each batch of outer rows */
+} ServiceSpec;
+
+/*
+ * All the operators of a query are created before the first is called, and EXPLAIN without
+ * "run" creates none.  "carried" are the input's variables that the output needs.
+ */
+extern Operator *service_create(Execution *exec, Operator *input, const Bitmapset *carried,
+								const ServiceSpec *spec);
+
+#endif

@@ -1,0 +1,214 @@
+/*
+ * termspace.c
+ *	  The ids of one query.
+ */
+#include "postgres.h"
+
+#include "common/pg_prng.h"
+#include "utils/memutils.h"
+
+#include "engine/termspace.h"
+
+#define ID_FRESH_BIT (ID_TRANSIENT_BIT >> 1)
+#define LOCAL_NUMBER_MASK (ID_FRESH_BIT - 1)
+
+/* Stored terms are remembered only to save lookups, so there is no need to keep them all. */
+#define MAX_REMEMBERED_STORED_TERMS 4096
+
+typedef struct KnownTerm
+{
+	const Term *term;
+	TermId id;
+	uint32 hash;
+	char status;
+} KnownTerm;
+
+#define SH_PREFIX known
+#define SH_ELEMENT_TYPE KnownTerm
+#define SH_KEY_TYPE const Term *
+#define SH_KEY term
+#define SH_HASH_KEY(table, key) ((uint32) term_hash(key))
+#define SH_EQUAL(table, a, b) term_equal(a, b)
+#define SH_STORE_HASH
+#define SH_GET_HASH(table, entry) (entry)->hash
+#define SH_SCOPE static inline
+#define SH_DECLARE
+#define SH_DEFINE
+#include "lib/simplehash.h"
+
+struct TermSpace
+{
+	Store *store;
+	MemoryContext context;
+	known_hash *known;
+	int remembered_stored;
+	List *locals;
+	MemoryContext transient_context;
+	List *transients;
+	uint64 blank_prefix; /* keeps this query's fresh blank nodes apart from any other's */
+	uint64 blank_count;
+};
+
+TermSpace *
+termspace_create(Store *store)
+{
+	TermSpace *space = palloc0(sizeof(TermSpace));
+
+	space->store = store;
+	space->context = CurrentMemoryContext;
+	space->known = known_create(space->context, 32, NULL);
+	space->blank_prefix = pg_prng_uint64(&pg_global_prng_state);
+	return space;
+}
+
+static Term *
+keep_term(const Term *term)
+{
+	Term *copy = palloc(sizeof(Term));
+
+	*copy = term_copy(term);
+	return copy;
+}
+
+static TermId
+dictionary_id(TermSpace *space, const Term *term)
+{
+	uint32 hash = (uint32) term_hash(term);
+	KnownTerm *entry = known_lookup_hash(space->known, term, hash);
+	MemoryContext caller;
+	Term *copy;
+	TermId id;
+	bool found;
+
+	if (entry != NULL)
+		return entry->id;
+
+	id = store_find_term(space->store, term);
+	if (id != UNBOUND_ID)
+	{
+		if (space->remembered_stored == MAX_REMEMBERED_STORED_TERMS)
+			return id;
+		space->remembered_stored++;
+	}
+
+	caller = MemoryContextSwitchTo(space->context);
+	copy = keep_term(term);
+	if (id == UNBOUND_ID)
+	{
+		id = id_make(id_dictionary_tag(term), ID_LOCAL_BIT | list_length(space->locals));
+		space->locals = lappend(space->locals, copy);
+	}
+	known_insert_hash(space->known, copy, hash, &found)->id = id;
+	MemoryContextSwitchTo(caller);
+	return id;
+}
+
+TermId
+termspace_term_id(TermSpace *space, const Term *term)
+{
+	TermId id;
+
+	if (term->kind == TERM_UNBOUND)
+		return UNBOUND_ID;
+	id = id_inline_term(term);
+	return id != UNBOUND_ID ? id : dictionary_id(space, term);
+}
+
+TermId
+termspace_value_id(TermSpace *space, Value *value)
+{
+	TermId id;
+
+	if (value->kind == VALUE_UNBOUND)
+		return UNBOUND_ID;
+	id = id_inline_value(value);
+	return id != UNBOUND_ID ? id : dictionary_id(space, value_term(value));
+}
+
+TermId
+termspace_transient_id(TermSpace *space, Value *value)
+{
+	MemoryContext caller;
+	const Term *term;
+	TermId id;
+
+	if (value->kind == VALUE_UNBOUND)
+		return UNBOUND_ID;
+	id = id_inline_value(value);
+	if (id != UNBOUND_ID)
+		return id;
+
+	term = value_term(value);
+	if (space->transient_context == NULL)
+		space->transient_context =
+			AllocSetContextCreate(space->context, "SPARQL results", ALLOCSET_DEFAULT_SIZES);
+	id = id_make(id_dictionary_tag(term),
+				 ID_LOCAL_BIT | ID_TRANSIENT_BIT | list_length(space->transients));
+	caller = MemoryContextSwitchTo(space->transient_context);
+	space->transients = lappend(space->transients, keep_term(term));
+	MemoryContextSwitchTo(caller);
+	return id;
+}
+
+void
+termspace_forget_transients(TermSpace *space)
+{
+	if (space->transients == NIL)
+		return;
+	MemoryContextReset(space->transient_context);
+	space->transients = NIL;
+}
+
+TermId
+termspace_fresh_blank(TermSpace *space)
+{
+	return id_make(ID_BLANK, ID_LOCAL_BIT | ID_FRESH_BIT | space->blank_count++);
+}
+
+static Term
+local_term(const TermSpace *space, TermId id)
+{
+	uint64 number = id & LOCAL_NUMBER_MASK;
+
+	if (id & ID_FRESH_BIT)
+		return term_blank(str_from_cstring(psprintf(
+			"c%llxn%llx", (unsigned long long) space->blank_prefix, (unsigned long long) number)));
+	return *(Term *) list_nth((id & ID_TRANSIENT_BIT) ? space->transients : space->locals,
+							  (int) number);
+}
+
+void
+termspace_decode(TermSpace *space, const TermId *ids, int count, Term *terms)
+{
+	store_decode(space->store, ids, count, terms);
+	for (int i = 0; i < count; i++)
+		if (id_is_local(ids[i]))
+			terms[i] = local_term(space, ids[i]);
+}
+
+void
+termspace_decode_values(TermSpace *space, const TermId *ids, int count, Value *values)
+{
+	TermId *others = palloc(count * sizeof(TermId));
+	Term *terms;
+	int nothers = 0;
+
+	/* Inline ids skip the detour through a lexical form. */
+	for (int i = 0; i < count; i++)
+	{
+		if (id_is_inline(ids[i]))
+			id_inline_to_value(ids[i], &values[i]);
+		else
+			others[nothers++] = ids[i];
+	}
+	if (nothers > 0)
+	{
+		terms = palloc(nothers * sizeof(Term));
+		termspace_decode(space, others, nothers, terms);
+		for (int i = 0, next = 0; i < count; i++)
+			if (!id_is_inline(ids[i]))
+				value_from_term(&terms[next++], &values[i]);
+		pfree(terms);
+	}
+	pfree(others);
+}
