@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "common/pg_prng.h"
+#include "nodes/pg_list.h"
 #include "utils/memutils.h"
 
 #include "engine/termspace.h"
