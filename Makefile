@@ -10,7 +10,7 @@ DATA_built = $(EXTENSION)--$(EXTVERSION).sql
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
 REGRESS_OPTS = --load-extension=sparql_fdw --encoding=UTF8
 
-LIBRARIES = libcurl libxml-2.0 jansson libpcre2-8 raptor2 zlib
+LIBRARIES = libcurl libxml-2.0 jansson libpcre2-8 raptor2 zlib liblz4 libzstd icu-uc
 PG_CPPFLAGS = -Isrc -I. $(shell pkg-config --cflags $(LIBRARIES))
 PG_CFLAGS = -std=gnu11 -fno-semantic-interposition -ftree-vectorize -MMD -MP
 SHLIB_LINK = $(shell pkg-config --libs $(LIBRARIES)) -lm \
