@@ -143,6 +143,9 @@ typedef enum PatternKind
 
 #define NO_LIMIT (-1)
 
+/* No offset or limit is greater, so that their sum cannot overflow. */
+#define SLICE_MAX (PG_INT64_MAX / 2)
+
 struct Pattern
 {
 	PatternKind kind;

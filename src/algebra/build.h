@@ -74,6 +74,15 @@ extern SparqlQuery *query_make(QueryForm form, VarTable *vars, Pattern *pattern)
 /* The variables of a SELECT, in order. */
 extern List *query_projection(const SparqlQuery *query);
 
+/* "SELECT", "ASK" and so on. */
+extern const char *query_form_name(QueryForm form);
+
+static inline bool
+expr_is_call(const SparqlExpr *expr, Builtin builtin)
+{
+	return expr->kind == EXPR_BUILTIN && expr->builtin == builtin;
+}
+
 static inline bool
 pattern_is_empty_bgp(const Pattern *pattern)
 {

@@ -5,6 +5,8 @@
 #ifndef ALGEBRA_BUILTIN_H
 #define ALGEBRA_BUILTIN_H
 
+#include "term/str.h"
+
 typedef enum Builtin
 {
 	/* These decide for themselves what an error in an argument means. */
@@ -83,6 +85,13 @@ typedef enum Builtin
 
 /* The keyword or operator symbol. */
 extern const char *builtin_name(Builtin builtin);
+
+/* The function that a keyword names, in any case.  Operators are not found. */
+extern bool builtin_from_keyword(Str keyword, Builtin *builtin);
+
+/* The least and most arguments that it takes. */
+extern int builtin_min_args(Builtin builtin);
+extern int builtin_max_args(Builtin builtin);
 
 /* Can two calls with the same arguments in one query differ? */
 extern bool builtin_is_volatile(Builtin builtin);
