@@ -28,15 +28,17 @@ typedef enum IdTag
 	/* inline */
 	ID_BOOLEAN = 7,
 	ID_INTEGER = 8,		  /* the value plus ID_INTEGER_BIAS */
-	ID_DECIMAL = 9,		  /* fixed point */
-	ID_DATE = 10,		  /* without a zone */
-	ID_DATE_TIME = 11,	  /* without a zone */
+	ID_DECIMAL = 9,		  /* millionths, plus the bias */
+	ID_DATE = 10,		  /* days since 1970, plus the bias; without a zone */
+	ID_DATE_TIME = 11,	  /* microseconds, likewise */
 	ID_DATE_TIME_UTC = 12 /* with "Z" */
 } IdTag;
 
 #define ID_PAYLOAD_BITS 60
 #define ID_PAYLOAD_MASK ((UINT64CONST(1) << ID_PAYLOAD_BITS) - 1)
 #define ID_INTEGER_BIAS (INT64CONST(1) << (ID_PAYLOAD_BITS - 1))
+
+#define ID_DECIMAL_SCALE 6
 
 /* Set in the payload of a term that one query numbered for itself.  Never stored. */
 #define ID_LOCAL_BIT (UINT64CONST(1) << (ID_PAYLOAD_BITS - 1))

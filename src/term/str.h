@@ -38,6 +38,75 @@ str_starts_with(Str text, Str prefix)
 	return text.len >= prefix.len && str_equal(str_make(text.data, prefix.len), prefix);
 }
 
+static inline bool
+str_ends_with(Str text, Str suffix)
+{
+	return text.len >= suffix.len &&
+		   str_equal(str_make(text.data + text.len - suffix.len, suffix.len), suffix);
+}
+
+/* What follows the first "count" bytes. */
+static inline Str
+str_skip(Str text, int count)
+{
+	return (Str){text.data + count, text.len - count};
+}
+
+static inline bool
+str_has_nul(Str text)
+{
+	return text.len > 0 && memchr(text.data, '\0', text.len) != NULL;
+}
+
+/* Unlike those of <ctype.h>, these do not depend on the locale. */
+static inline bool
+ascii_is_digit(int c)
+{
+	return c >= '0' && c <= '9';
+}
+
+static inline bool
+ascii_is_letter(int c)
+{
+	return (c | 0x20) >= 'a' && (c | 0x20) <= 'z';
+}
+
+/* White space, as XML and SPARQL have it. */
+static inline bool
+ascii_is_space(int c)
+{
+	return c == ' ' || c == '\t' || c == '\n' || c == '\r';
+}
+
+/* -1 if it is no hexadecimal digit. */
+static inline int
+ascii_hex_value(int c)
+{
+	if (ascii_is_digit(c))
+		return c - '0';
+	return (c | 0x20) >= 'a' && (c | 0x20) <= 'f' ? (c | 0x20) - 'a' + 10 : -1;
+}
+
+/* Without the white space at either end. */
+extern Str str_trim(Str text);
+
+/* The byte offset of the first occurrence, or -1. */
+extern int str_find(Str text, Str wanted);
+
+extern int str_char_count(Str text);
+
+/* The bytes that the first "count" characters take, or all of them if there are fewer. */
+extern int str_char_offset(Str text, int64 count);
+
+/* NUL is allowed. */
+extern bool str_is_utf8(Str text);
+
+/* Stable across machines and releases: it may be stored. */
+extern uint64 str_hash(Str text, uint64 seed);
+
+/* A C string for a message: cut short if it is long. */
+extern char *str_abbreviate(Str text);
+
 /* Code point order. */
 extern int str_compare(Str a, Str b);
 

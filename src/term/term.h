@@ -57,6 +57,8 @@ typedef enum Datatype
 	DT_BASE64_BINARY
 } Datatype;
 
+#define DATATYPE_COUNT (DT_BASE64_BINARY + 1)
+
 /*
  * A term has one representation, so that equal fields mean the same term: a simple literal is
  * an xsd:string, language tags are in lower case, and a known datatype is never DT_OTHER.
@@ -89,6 +91,19 @@ term_literal(Str lexical, Datatype datatype)
 	return (Term){.kind = TERM_LITERAL, .datatype = datatype, .text = lexical};
 }
 
+static inline bool
+datatype_is_integer(Datatype datatype)
+{
+	return datatype == DT_INTEGER || (datatype >= DT_LONG && datatype <= DT_UNSIGNED_BYTE);
+}
+
+static inline bool
+datatype_is_numeric(Datatype datatype)
+{
+	return datatype_is_integer(datatype) || (datatype >= DT_DECIMAL && datatype <= DT_DOUBLE);
+}
+
+/* rdf:langString, which is no literal's datatype without a tag, is kept as a DT_OTHER. */
 extern Term term_typed_literal(Str lexical, Str datatype_iri);
 
 /* Allocates only if the tag is not in lower case yet. */
@@ -99,12 +114,17 @@ extern Str datatype_iri(Datatype datatype);
 extern Str term_datatype_iri(const Term *literal);
 
 extern bool term_equal(const Term *a, const Term *b);
-extern uint64 term_hash(const Term *term);
 extern Term term_copy(const Term *term);
+
+/* Stable across machines and releases: it may be stored. */
+extern uint64 term_hash(const Term *term);
 
 /* N-Triples syntax, which is also safe as SPARQL and as Turtle. */
 extern void term_append_ntriples(StringInfo out, const Term *term);
 extern char *term_to_cstring(const Term *term);
+
+/* The same, cut short if it is long, for a message. */
+extern char *term_abbreviate(const Term *term);
 
 /* Reads the text form of rdfterm, or raises an error. */
 extern Term term_from_text(Str text);

@@ -7,8 +7,8 @@
 #ifndef TERM_VALUE_H
 #define TERM_VALUE_H
 
-#include "utils/numeric.h"
-
+#include "term/moment.h"
+#include "term/number.h"
 #include "term/term.h"
 
 typedef enum ValueKind
@@ -28,33 +28,8 @@ typedef enum ValueKind
 	VALUE_TIME,
 	VALUE_DURATION,
 	VALUE_ILL_TYPED, /* a known datatype, but not one of its lexical forms */
-	VALUE_OTHER
+	VALUE_OTHER		 /* an unknown datatype, or a value past the limits in number.h and moment.h */
 } ValueKind;
-
-/* An integer or decimal: digits / 10^scale while that fits, else "big". */
-typedef struct ExactNumber
-{
-	int64 digits;
-	int scale;
-	Numeric big;
-} ExactNumber;
-
-/* A dateTime, date or time, as its own clock shows it. */
-typedef struct Moment
-{
-	int64 seconds; /* since 1970-01-01T00:00:00, proleptic Gregorian with a year 0 */
-	int32 nanoseconds;
-	int16 zone_minutes;
-	bool has_zone;
-} Moment;
-
-/* The fields all have the same sign. */
-typedef struct Duration
-{
-	int64 months;
-	int64 seconds;
-	int32 nanoseconds;
-} Duration;
 
 /*
  * Computed numbers, booleans and moments start without a lexical form (term.text.data is NULL,
@@ -83,25 +58,99 @@ typedef enum Comparison
 	COMPARE_ERROR
 } Comparison;
 
-typedef enum Arithmetic
-{
-	ARITHMETIC_ADD,
-	ARITHMETIC_SUBTRACT,
-	ARITHMETIC_MULTIPLY,
-	ARITHMETIC_DIVIDE
-} Arithmetic;
-
 static inline bool
 value_is_numeric(const Value *value)
 {
 	return value->kind >= VALUE_INTEGER && value->kind <= VALUE_DOUBLE;
 }
 
+static inline bool
+value_is_exact(const Value *value)
+{
+	return value->kind == VALUE_INTEGER || value->kind == VALUE_DECIMAL;
+}
+
+static inline bool
+value_is_moment(const Value *value)
+{
+	return value->kind >= VALUE_DATE_TIME && value->kind <= VALUE_TIME;
+}
+
+/* Starts a computed value.  The caller sets the member of the union. */
+static inline void
+value_init(Value *value, ValueKind kind, Datatype datatype)
+{
+	value->kind = kind;
+	value->term = (Term){.kind = TERM_LITERAL, .datatype = datatype};
+}
+
+static inline bool
+value_has_text(const Value *value)
+{
+	return value->term.text.data != NULL || value->kind < VALUE_BOOLEAN ||
+		   value->kind > VALUE_DURATION;
+}
+
 /* The value shares the term's text. */
 extern void value_from_term(const Term *term, Value *value);
-extern void value_from_boolean(bool boolean, Value *value);
-extern void value_from_integer(int64 integer, Value *value);
-extern void value_from_double(double real, Value *value);
+
+static inline void
+value_from_boolean(bool boolean, Value *value)
+{
+	value_init(value, VALUE_BOOLEAN, DT_BOOLEAN);
+	value->boolean = boolean;
+}
+
+static inline void
+value_from_integer(int64 integer, Value *value)
+{
+	value_init(value, VALUE_INTEGER, DT_INTEGER);
+	value->exact = (ExactNumber){.digits = integer};
+}
+
+static inline void
+value_from_double(double real, Value *value)
+{
+	value_init(value, VALUE_DOUBLE, DT_DOUBLE);
+	value->real = real;
+}
+
+static inline void
+value_from_float(float real, Value *value)
+{
+	value_init(value, VALUE_FLOAT, DT_FLOAT);
+	value->real = real;
+}
+
+static inline void
+value_from_string(Str text, Value *value)
+{
+	value->kind = VALUE_STRING;
+	value->term = term_literal(text, DT_STRING);
+}
+
+/* Of VALUE_INTEGER or VALUE_DECIMAL. */
+static inline void
+value_from_exact(ValueKind kind, ExactNumber exact, Value *value)
+{
+	value_init(value, kind, kind == VALUE_INTEGER ? DT_INTEGER : DT_DECIMAL);
+	value->exact = exact;
+}
+
+extern void value_from_moment(ValueKind kind, Moment moment, Value *value);
+
+/* Of a numeric value, rounded to nearest. */
+static inline double
+value_to_double(const Value *value)
+{
+	return value_is_exact(value) ? exact_to_double(&value->exact) : value->real;
+}
+
+static inline float
+value_to_float(const Value *value)
+{
+	return value_is_exact(value) ? exact_to_float(&value->exact) : (float) value->real;
+}
 
 /* Gives a computed value its canonical lexical form first. */
 extern const Term *value_term(Value *value);
@@ -110,13 +159,22 @@ extern const Term *value_term(Value *value);
 extern void value_copy(const Value *value, Value *copy);
 
 extern bool value_effective_boolean(const Value *value, bool *result);
+
+/*
+ * A moment without a zone is taken to be in UTC.  Values of known types that have nothing in common
+ * are unequal, and have no order.
+ */
 extern bool value_equal(Value *a, Value *b, bool *result);
 extern Comparison value_compare(const Value *a, const Value *b);
 
-/* "result" may be one of the operands. */
+/* On numbers, and as in XPath on moments and durations.  "result" may be one of the operands. */
 extern bool value_arithmetic(Arithmetic operation, const Value *a, const Value *b, Value *result);
 
-/* The total order of ORDER BY.  Two terms for the same value tie, so a later key decides. */
+/*
+ * The total order of ORDER BY.  Two terms for the same value tie, so a later key decides.  Literals
+ * come as: booleans, numbers (NaN last), dates with dateTimes, times, durations, strings with or
+ * without a language, and the rest by lexical form.
+ */
 extern int value_order(Value *a, Value *b);
 
 /* The same order with ties broken by lexical form: zero only for the same term. */
