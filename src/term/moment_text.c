@@ -8,8 +8,6 @@
 
 #include "term/moment.h"
 
-#define MAX_ZONE_MINUTES (14 * MINS_PER_HOUR)
-
 /* Where a run of digits stops counting: too much for any field, and far from overflowing. */
 #define SATURATED ((int128) PG_INT64_MAX)
 

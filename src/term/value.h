@@ -161,8 +161,9 @@ extern void value_copy(const Value *value, Value *copy);
 extern bool value_effective_boolean(const Value *value, bool *result);
 
 /*
- * A moment without a zone is taken to be in UTC.  Values of known types that have nothing in common
- * are unequal, and have no order.
+ * A dateTime or time without a zone is taken to be in UTC.  A date without one cannot be compared
+ * with a date that has one and starts within 14 hours of it.  Values of known types that have
+ * nothing in common are unequal, and have no order.
  */
 extern bool value_equal(Value *a, Value *b, bool *result);
 extern Comparison value_compare(const Value *a, const Value *b);

@@ -72,6 +72,18 @@ compare_moments(const Moment *a, const Moment *b)
 	return THREE_WAY(moment_instant(a), moment_instant(b));
 }
 
+/* SPARQL gives dates no operators, and the W3C tests ask for XSD's partial order. */
+static Comparison
+compare_dates(const Moment *a, const Moment *b)
+{
+	int128 distance = moment_instant(a) - moment_instant(b);
+
+	if (a->has_zone != b->has_zone &&
+		Abs(distance) <= (int64) MAX_ZONE_MINUTES * SECS_PER_MINUTE * NANOS_PER_SECOND)
+		return COMPARE_ERROR;
+	return (Comparison) THREE_WAY(distance, 0);
+}
+
 /* Months vary, so XSD has one duration longer only if it ends later from each of four dates. */
 static Comparison
 compare_durations(const Duration *a, const Duration *b)
@@ -110,8 +122,9 @@ value_compare(const Value *a, const Value *b)
 			return (Comparison) str_compare(a->term.text, b->term.text);
 		case VALUE_BOOLEAN:
 			return (Comparison) THREE_WAY(a->boolean, b->boolean);
-		case VALUE_DATE_TIME:
 		case VALUE_DATE:
+			return compare_dates(&a->moment, &b->moment);
+		case VALUE_DATE_TIME:
 		case VALUE_TIME:
 			return (Comparison) compare_moments(&a->moment, &b->moment);
 		case VALUE_DURATION:
@@ -131,8 +144,10 @@ value_equal(Value *a, Value *b, bool *result)
 		return false;
 	if (low >= VALUE_BOOLEAN && high <= VALUE_DURATION)
 	{
-		*result = value_compare(a, b) == COMPARE_EQUAL;
-		return true;
+		Comparison comparison = value_compare(a, b);
+
+		*result = comparison == COMPARE_EQUAL;
+		return comparison != COMPARE_ERROR || low != high || low != VALUE_DATE;
 	}
 
 	/* Here at least one has its lexical form, and another of its kind has too. */
