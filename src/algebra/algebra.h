@@ -229,4 +229,10 @@ atom_is_variable(const Atom *atom)
 	return atom->var != NO_VAR;
 }
 
+static inline bool
+atom_equal(const Atom *a, const Atom *b)
+{
+	return a->var == b->var && (atom_is_variable(a) || term_equal(&a->term, &b->term));
+}
+
 #endif

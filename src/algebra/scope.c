@@ -166,6 +166,21 @@ scope_expr_mentions(const SparqlExpr *expr)
 	return walker.arg;
 }
 
+static bool
+skip_pattern(Walker *walker, const Pattern *pattern)
+{
+	return false;
+}
+
+Bitmapset *
+scope_expr_operands(const SparqlExpr *expr)
+{
+	Walker walker = {.pattern = skip_pattern, .var = note_mention};
+
+	walk_expr(&walker, expr);
+	return walker.arg;
+}
+
 List *
 scope_visible(const VarTable *vars, const Pattern *pattern)
 {

@@ -19,6 +19,9 @@ extern Bitmapset *scope_certain(const Pattern *pattern);
 extern Bitmapset *scope_pattern_mentions(const Pattern *pattern);
 extern Bitmapset *scope_expr_mentions(const SparqlExpr *expr);
 
+/* Those of an expression outside any EXISTS. */
+extern Bitmapset *scope_expr_operands(const SparqlExpr *expr);
+
 /* What SELECT * means: the named variables in scope, in order of first appearance in the text. */
 extern List *scope_visible(const VarTable *vars, const Pattern *pattern);
 
