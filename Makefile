@@ -27,4 +27,10 @@ include $(PGXS)
 $(DATA_built): $(SQL_PARTS)
 	cat $^ > $@
 
+# For scripts/lint. Other people's headers count as system headers, whose faults are not ours.
+print-tidy-flags:
+	@echo -std=gnu11 -Wall $(subst -I/,-isystem /,$(CPPFLAGS)) -isystem $(includedir)
+
+.PHONY: print-tidy-flags
+
 -include $(OBJS:.o=.d)

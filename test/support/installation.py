@@ -1,12 +1,10 @@
 """A private copy of PostgreSQL with the extension in it, so that the system's is left alone.
 
-PostgreSQL finds its files relative to its executable, so a copy that keeps the layout works
-anywhere. SPARQL_FDW_PREFIX names a copy that is ready; otherwise one is made and built into.
+SPARQL_FDW_PREFIX names a copy that scripts/stage has made; otherwise a new one is made.
 """
 
 import functools
 import os
-import shutil
 from pathlib import Path
 
 from . import ROOT
@@ -25,14 +23,7 @@ def prefix():
     if ready := os.environ.get("SPARQL_FDW_PREFIX"):
         return Path(ready)
     copy = scratch_directory()
-    for name in ("bindir", "pkglibdir", "sharedir"):
-        source = system_directory(name)
-        shutil.copytree(source, copy / source.relative_to("/"), dirs_exist_ok=True,
-                        ignore=shutil.ignore_patterns("bitcode", "man", "sparql_fdw*"),
-                        ignore_dangling_symlinks=True)
-    run(["make", "-C", ROOT, f"-j{os.cpu_count()}", "install", f"DESTDIR={copy}",
-         f"PG_CONFIG={PG_CONFIG}"], umask=0o022)
-    run(["chmod", "-R", "a+rX", copy])
+    run([ROOT / "scripts" / "stage", copy])
     os.environ["SPARQL_FDW_PREFIX"] = str(copy)  # for child processes
     return copy
 
