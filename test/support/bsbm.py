@@ -8,6 +8,8 @@ from . import SHARED
 from .process import scratch_directory
 
 TRIPLES = 1_000_312
+VOCABULARY = "http://www4.wiwiss.fu-berlin.de/bizer/bsbm/v01/vocabulary/"
+INSTANCES = "http://www4.wiwiss.fu-berlin.de/bizer/bsbm/v01/instances/"
 
 
 @functools.cache

@@ -1,6 +1,7 @@
 """Scratch directories, ports and processes for servers that refuse to run as root."""
 
 import atexit
+import contextlib
 import os
 import pwd
 import shutil
@@ -8,6 +9,7 @@ import socket
 import stat
 import subprocess
 import tempfile
+import threading
 import time
 from pathlib import Path
 
@@ -79,3 +81,33 @@ def memory(pid, field="RssAnon"):
         if line.startswith(field + ":"):
             return int(line.split()[1]) * 1024
     return 0
+
+
+class PeakMemory(threading.Thread):
+    """Samples the private memory of a process and its children while a `with` block runs."""
+
+    def __init__(self, pid):
+        super().__init__()
+        self._pid = pid
+        self._done = threading.Event()
+        self._idle = self._sample()
+        self.growth = 0
+
+    def _sample(self):
+        total = 0
+        for pid in (self._pid, *children(self._pid)):
+            with contextlib.suppress(OSError):
+                total += memory(pid)
+        return total
+
+    def run(self):
+        while not self._done.wait(0.02):
+            self.growth = max(self.growth, self._sample() - self._idle)
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *exception):
+        self._done.set()
+        self.join()
