@@ -19,6 +19,7 @@ struct Source
 	const char *media_type; /* a Content-Type header, or NULL */
 	int64 size;				/* in bytes, or -1 if unknown */
 	int64 position;			/* bytes read so far, kept by source_read() */
+	bool is_text;			/* known to be UTF-8, whatever encoding it may declare */
 
 	/* Waits for at least one byte, and returns how many it stored: 0 only at the true end. */
 	int (*read)(Source *self, char *buffer, int size);
@@ -41,6 +42,9 @@ source_close(Source *source)
 {
 	source->close(source);
 }
+
+/* As in 'file "/a/b.ttl"', for messages. */
+extern const char *source_describe(const Source *source);
 
 /* The caller checks privileges. */
 extern Source *source_open_file(const char *path);

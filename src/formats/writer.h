@@ -10,12 +10,15 @@
 #include "formats/format.h"
 #include "term/solutions.h"
 
-/* What the rows of the stream stand for. */
+/*
+ * What the rows of the stream stand for.  A graph's are subject, predicate, object and, if the
+ * stream is four wide, graph.  A row of those with no subject stands for an empty graph.
+ */
 typedef enum DocumentKind
 {
 	DOCUMENT_SOLUTIONS,
 	DOCUMENT_BOOLEAN,
-	DOCUMENT_GRAPH /* subject, predicate, object and, if the stream is four wide, graph */
+	DOCUMENT_GRAPH
 } DocumentKind;
 
 typedef struct DocumentWriter DocumentWriter;

@@ -260,6 +260,43 @@ chars_match_language(const char *p, const char *end)
 	return (int) (q - p);
 }
 
+static const char *
+skip_digits(const char *p, const char *end)
+{
+	while (p < end && chars_is_digit((unsigned char) *p))
+		p++;
+	return p;
+}
+
+static const char *
+skip_sign(const char *p, const char *end)
+{
+	return p < end && (*p == '+' || *p == '-') ? p + 1 : p;
+}
+
+int
+chars_match_number(const char *p, const char *end, Datatype *datatype)
+{
+	const char *whole = skip_sign(p, end);
+	const char *point = skip_digits(whole, end);
+	const char *mantissa_end = point < end && *point == '.' ? skip_digits(point + 1, end) : point;
+	bool has_fraction = mantissa_end > point + 1;
+
+	if (point == whole && !has_fraction)
+		return 0;
+	if (mantissa_end < end && (*mantissa_end | 0x20) == 'e')
+	{
+		const char *exponent = skip_sign(mantissa_end + 1, end);
+		const char *exponent_end = skip_digits(exponent, end);
+
+		*datatype = DT_DOUBLE;
+		if (exponent_end > exponent)
+			return (int) (exponent_end - p);
+	}
+	*datatype = has_fraction ? DT_DECIMAL : DT_INTEGER;
+	return (int) ((has_fraction ? mantissa_end : point) - p);
+}
+
 void
 chars_append_local(StringInfo out, Str local)
 {

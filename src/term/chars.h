@@ -8,7 +8,9 @@
 #include "lib/stringinfo.h"
 #include "mb/pg_wchar.h"
 
-#include "term/str.h"
+#include "term/term.h"
+
+#define UTF8_BOM STR("\xEF\xBB\xBF")
 
 /*
  * Decodes the character at "p" and returns its length in bytes: 0 at "end", and for anything that
@@ -72,6 +74,9 @@ extern int chars_match_prefix(const char *p, const char *end);		/* PN_PREFIX */
 extern int chars_match_local(const char *p, const char *end);		/* PN_LOCAL */
 extern int chars_match_blank_label(const char *p, const char *end); /* after "_:" */
 extern int chars_match_language(const char *p, const char *end);	/* after "@" */
+
+/* The same for an INTEGER, DECIMAL or DOUBLE with its optional sign, telling which it is. */
+extern int chars_match_number(const char *p, const char *end, Datatype *datatype);
 
 /* Appends a PN_LOCAL without its backslashes. */
 extern void chars_append_local(StringInfo out, Str local);
