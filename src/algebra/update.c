@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "algebra/build.h"
 #include "algebra/update.h"
 
 QuadPattern *
@@ -31,6 +32,31 @@ update_make(VarTable *vars, List *operations)
 
 	*update = (SparqlUpdate){.vars = vars, .operations = operations};
 	return update;
+}
+
+List *
+quad_patterns_split(const List *quads)
+{
+	List *blocks = NIL;
+	List *triples = NIL;
+	ListCell *cell;
+
+	foreach(cell, quads)
+	{
+		QuadPattern *quad = lfirst(cell);
+		const QuadPattern *next = lnext(quads, cell) != NULL ? lfirst(lnext(quads, cell)) : NULL;
+		Pattern *block;
+
+		triples = lappend(triples, &quad->triple);
+		if (next != NULL && atom_equal(&quad->graph, &next->graph))
+			continue;
+		block = pattern_bgp(triples);
+		if (quad_pattern_has_graph(quad))
+			block = pattern_graph(block, quad->graph);
+		blocks = lappend(blocks, block);
+		triples = NIL;
+	}
+	return blocks;
 }
 
 const char *

@@ -65,6 +65,9 @@ extern QuadPattern *quad_pattern_make(Atom subject, Atom predicate, Atom object,
 extern UpdateOperation *update_operation_make(UpdateKind kind);
 extern SparqlUpdate *update_make(VarTable *vars, List *operations);
 
+/* The quads as patterns: a BGP, or a GRAPH of one, for each run in the same graph. */
+extern List *quad_patterns_split(const List *quads);
+
 /* "INSERT DATA", "LOAD" and so on. */
 extern const char *update_kind_name(UpdateKind kind);
 

@@ -314,6 +314,14 @@ match_variable_name(const char *start, const char *end)
 	}
 }
 
+bool
+lexer_is_variable_name(const char *name)
+{
+	int length = (int) strlen(name);
+
+	return length > 0 && match_variable_name(name, name + length) == length;
+}
+
 /* XML's NCNameChar*, of which SeRQL's names are made. */
 static int
 match_xml_name(const char *start, const char *end)

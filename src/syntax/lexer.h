@@ -73,6 +73,8 @@ extern void lexer_error(Lexer *lexer, const char *position, const char *format, 
 extern void lexer_report(Lexer *lexer, const char *position, int sqlstate, const char *problem,
 						 const char *hint) pg_attribute_noreturn();
 
+extern bool lexer_is_variable_name(const char *name);
+
 /* The rest is in terms.c. */
 extern void lexer_declare_prefix(Lexer *lexer, Str name, Str iri);
 

@@ -50,31 +50,6 @@ parse_quads(Parser *parser, TriplesPlace place)
 	}
 }
 
-/* The WHERE clause that DELETE WHERE stands for. */
-static Pattern *
-pattern_of_quads(const List *quads)
-{
-	List *blocks = NIL;
-	List *triples = NIL;
-	ListCell *cell;
-
-	foreach(cell, quads)
-	{
-		QuadPattern *quad = lfirst(cell);
-		Pattern *block;
-
-		triples = lappend(triples, &quad->triple);
-		if (lnext(quads, cell) != NULL &&
-			atom_equal(&quad->graph, &((QuadPattern *) lfirst(lnext(quads, cell)))->graph))
-			continue;
-		block = pattern_bgp(triples);
-		blocks = lappend(blocks,
-						 quad_pattern_has_graph(quad) ? pattern_graph(block, quad->graph) : block);
-		triples = NIL;
-	}
-	return pattern_join_all(blocks);
-}
-
 static UpdateOperation *
 parse_modify(Parser *parser)
 {
@@ -95,7 +70,7 @@ parse_modify(Parser *parser)
 		if (plain && lexer_accept_keyword(lexer, "WHERE"))
 		{
 			operation->delete_quads = parse_quads(parser, TRIPLES_DELETE_TEMPLATE);
-			operation->where = pattern_of_quads(operation->delete_quads);
+			operation->where = pattern_join_all(quad_patterns_split(operation->delete_quads));
 			return operation;
 		}
 		operation->delete_quads = parse_quads(parser, TRIPLES_DELETE_TEMPLATE);

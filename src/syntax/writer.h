@@ -10,8 +10,13 @@
 
 #include "algebra/update.h"
 
+/* These write one line. */
 extern char *write_query(const SparqlQuery *query);
 extern char *write_update(const SparqlUpdate *update);
+
+/* For people to read. */
+extern char *write_query_indented(const SparqlQuery *query);
+extern char *write_update_indented(const SparqlUpdate *update);
 
 /* As parse_path() reads it, with IRIs in full. */
 extern char *write_path(const PropertyPath *path);
