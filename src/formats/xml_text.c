@@ -57,6 +57,18 @@ xml_append_escaped(StringInfo out, Str text, XmlPlace place)
 	}
 }
 
+bool
+xml_is_space(Str text)
+{
+	for (int i = 0; i < text.len; i++)
+	{
+		/* XML has no other characters below the space. */
+		if ((unsigned char) text.data[i] > ' ')
+			return false;
+	}
+	return true;
+}
+
 int
 xml_name_suffix_length(Str text)
 {

@@ -23,6 +23,8 @@ typedef enum XmlPlace
 /* Raises an error for a character that XML 1.0 has no way to express. */
 extern void xml_append_escaped(StringInfo out, Str text, XmlPlace place);
 
+extern bool xml_is_space(Str text);
+
 /* The length of the longest NCName with which the text ends. */
 extern int xml_name_suffix_length(Str text);
 
