@@ -23,7 +23,7 @@
 #define REMOTE_STARTUP_COST 100.0
 #define REMOTE_TUPLE_COST 0.2
 
-static const char *const position_names[QUAD_WIDTH] = {"subject", "predicate", "object", "graph"};
+const char *const table_position_names[QUAD_WIDTH] = {"subject", "predicate", "object", "graph"};
 
 static bool
 boolean_or(List *options, const char *name, bool fallback)
@@ -122,7 +122,7 @@ static QuadPosition
 find_position(const RdfColumn *column, const char *name)
 {
 	for (int position = 0; position < QUAD_WIDTH; position++)
-		if (pg_strcasecmp(position_names[position], name) == 0)
+		if (pg_strcasecmp(table_position_names[position], name) == 0)
 			return position;
 	ereport(ERROR, errcode(ERRCODE_FDW_COLUMN_NAME_NOT_FOUND),
 			errmsg("column \"%s\" is not subject, predicate, object or graph", column->name),

@@ -87,6 +87,9 @@ typedef struct RdfTable
 	RdfColumn *columns; /* by attribute number - 1 */
 } RdfTable;
 
+/* The columns of a triple table, by QuadPosition. */
+extern const char *const table_position_names[QUAD_WIDTH];
+
 /*
  * Both build the description in the current memory context, or raise an error if the options
  * contradict each other.  For the second, the caller already holds a lock on the table.

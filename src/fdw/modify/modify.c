@@ -1,0 +1,418 @@
+/*
+ * modify.c
+ *	  The callbacks for INSERT, UPDATE, DELETE, COPY FROM and TRUNCATE.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "commands/defrem.h"
+#include "common/hashfn.h"
+#include "executor/executor.h"
+#include "foreign/foreign.h"
+#include "miscadmin.h"
+#include "nodes/makefuncs.h"
+#include "optimizer/appendinfo.h"
+#include "parser/parsetree.h"
+#include "utils/datum.h"
+#include "utils/rel.h"
+#include "utils/snapmgr.h"
+
+#include "fdw/modify.h"
+#include "fdw/modify/column_term.h"
+#include "fdw/modify/packed.h"
+#include "fdw/modify/rows.h"
+#include "fdw/options.h"
+#include "store/write.h"
+
+#define IDENTITY_NAME "rdf_row"
+
+typedef struct ModifyState
+{
+	const RdfTable *table;
+	RowWriter *writer;
+	DatumConverter **converters;
+	MemoryContext row_context;
+
+	/* Rows of terms: as the scan showed it, as the transaction has left it, and as it will be. */
+	Term *shown;
+	Term *current;
+	Term *row;
+
+	/* UPDATE and DELETE only */
+	AttrNumber identity_attribute;
+	AttrNumber whole_row_attribute;
+	Bitmapset *assigned_columns;
+	HTAB *rows_met; /* if a join may bring a row twice: 128-bit hashes of their identities */
+} ModifyState;
+
+static ExecutorFinish_hook_type next_executor_finish = NULL;
+
+Datum
+modify_row_identity(const Term *terms, int column_count)
+{
+	return PointerGetDatum(packed_from_terms(terms, column_count));
+}
+
+static TransactionId *
+copy_xids(EState *estate, const TransactionId *xids, int count)
+{
+	TransactionId *copy = MemoryContextAlloc(estate->es_query_cxt, sizeof(TransactionId) * count);
+
+	return count > 0 ? memcpy(copy, xids, sizeof(TransactionId) * count) : copy;
+}
+
+Snapshot
+modify_target_snapshot(EState *estate)
+{
+	Snapshot latest;
+	Snapshot snapshot;
+
+	store_lock();
+	if (IsolationUsesXactSnapshot())
+		return estate->es_snapshot;
+
+	/* It needs no registering: es_snapshot is older, and holds back vacuum for both. */
+	latest = GetLatestSnapshot();
+	snapshot = MemoryContextAlloc(estate->es_query_cxt, sizeof(SnapshotData));
+	*snapshot = *latest;
+	snapshot->xip = copy_xids(estate, latest->xip, (int) latest->xcnt);
+	snapshot->subxip = copy_xids(estate, latest->subxip, latest->subxcnt);
+	snapshot->curcid = estate->es_snapshot->curcid;
+	return snapshot;
+}
+
+/* This serves information_schema too, so it must not fail on a table with bad options. */
+static int
+is_updatable(Relation relation)
+{
+	ForeignTable *table = GetForeignTable(RelationGetRelid(relation));
+	List *options = list_concat_copy(GetForeignServer(table->serverid)->options, table->options);
+	DefElem *updatable = option_find(options, "updatable");
+
+	if ((updatable != NULL && !defGetBoolean(updatable)) || option_find(options, "query") ||
+		(option_find(options, "endpoint") && !option_find(options, "update_endpoint")))
+		return 0;
+	return (1 << CMD_INSERT) | (1 << CMD_UPDATE) | (1 << CMD_DELETE);
+}
+
+static void
+add_update_targets(PlannerInfo *root, Index index, RangeTblEntry *entry, Relation relation)
+{
+	add_row_identity_var(root, makeVar(index, ROW_IDENTITY_ATTRIBUTE, BYTEAOID, -1, InvalidOid, 0),
+						 index, IDENTITY_NAME);
+	if (root->parse->commandType == CMD_DELETE && root->parse->returningList != NIL)
+		add_row_identity_var(root, makeVar(index, InvalidAttrNumber, RECORDOID, -1, InvalidOid, 0),
+							 index, "wholerow");
+}
+
+/* The private list holds one flag: may a row reach us twice? */
+static List *
+plan_modify(PlannerInfo *root, ModifyTable *plan, Index index, int subplan_index)
+{
+	rows_check_writable(table_describe_oid(planner_rt_fetch(index, root)->relid), plan->operation);
+	return list_make1_int(bms_membership(root->all_baserels) == BMS_MULTIPLE);
+}
+
+/* From the executor's sets of attribute numbers to one of column positions. */
+static Bitmapset *
+to_column_set(const Bitmapset *attributes, const RdfTable *table)
+{
+	bool has_all = bms_is_member(-FirstLowInvalidHeapAttributeNumber, attributes);
+	Bitmapset *columns = NULL;
+
+	for (int i = 0; i < table->column_count; i++)
+		if (has_all || bms_is_member(i + 1 - FirstLowInvalidHeapAttributeNumber, attributes))
+			columns = bms_add_member(columns, i);
+	return columns;
+}
+
+static AclMode
+rights_for(CmdType operation)
+{
+	return operation == CMD_INSERT ? ACL_INSERT :
+		   operation == CMD_DELETE ? ACL_DELETE :
+									 ACL_INSERT | ACL_DELETE;
+}
+
+static ModifyState *
+create_state(EState *estate, ResultRelInfo *target, CmdType operation)
+{
+	ModifyState *state = palloc0(sizeof(ModifyState));
+	RdfTable *table = table_describe(target->ri_RelationDesc);
+	Index index = target->ri_RangeTableIndex != 0 ?
+					  target->ri_RangeTableIndex :
+					  target->ri_RootResultRelInfo->ri_RangeTableIndex;
+	RangeTblEntry *entry = exec_rt_fetch(index, estate);
+	Oid user = OidIsValid(entry->checkAsUser) ? entry->checkAsUser : GetUserId();
+
+	rows_check_writable(table, operation);
+	table_check_access(table, rights_for(operation));
+
+	state->table = table;
+	state->writer = rows_open(table, sink_open(table, estate, user, operation == CMD_UPDATE),
+							  to_column_set(entry->selectedCols, table));
+	state->converters = palloc0(sizeof(DatumConverter *) * table->column_count);
+	for (int i = 0; i < table->column_count; i++)
+		if (table->columns[i].source != COLUMN_DROPPED)
+			state->converters[i] =
+				datum_converter(table->columns[i].type, table->columns[i].typmod);
+	state->shown = palloc0(sizeof(Term) * table->column_count);
+	state->current = palloc0(sizeof(Term) * table->column_count);
+	state->row = palloc0(sizeof(Term) * table->column_count);
+	state->row_context =
+		AllocSetContextCreate(CurrentMemoryContext, "sparql_fdw row", ALLOCSET_DEFAULT_SIZES);
+	return state;
+}
+
+static void
+begin_modify(ModifyTableState *node, ResultRelInfo *target, List *private, int subplan_index,
+			 int flags)
+{
+	EState *estate = node->ps.state;
+	ModifyState *state;
+	List *inputs;
+
+	if (flags & EXEC_FLAG_EXPLAIN_ONLY)
+		return;
+	target->ri_FdwState = state = create_state(estate, target, node->operation);
+	if (node->operation == CMD_INSERT)
+		return;
+
+	inputs = outerPlanState(node)->plan->targetlist;
+	state->identity_attribute = ExecFindJunkAttributeInTlist(inputs, IDENTITY_NAME);
+	state->whole_row_attribute = ExecFindJunkAttributeInTlist(inputs, "wholerow");
+	state->assigned_columns = to_column_set(ExecGetUpdatedCols(target, estate), state->table);
+	if (linitial_int(private))
+	{
+		HASHCTL control = {.keysize = sizeof(uint64) * 2,
+						   .entrysize = sizeof(uint64) * 2,
+						   .hcxt = CurrentMemoryContext};
+
+		state->rows_met = hash_create("sparql_fdw changed rows", 256, &control,
+									  HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
+	}
+}
+
+static void
+begin_insert(ModifyTableState *node, ResultRelInfo *target)
+{
+	ModifyTable *plan = castNode(ModifyTable, node->ps.plan);
+
+	if (plan != NULL && plan->operation == CMD_UPDATE && target->ri_FdwState != NULL)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("cannot route tuples into foreign table to be updated \"%s\"",
+					   RelationGetRelationName(target->ri_RelationDesc)));
+	target->ri_FdwState = create_state(node->ps.state, target, CMD_INSERT);
+}
+
+/* False if this statement, or an earlier one whose changes wait, has already had the row. */
+static bool
+read_old_row(ModifyState *state, TupleTableSlot *plan_slot)
+{
+	bool isnull;
+	Datum identity = ExecGetJunkAttribute(plan_slot, state->identity_attribute, &isnull);
+
+	if (isnull)
+		elog(ERROR, "row identity is null");
+	if (state->rows_met != NULL)
+	{
+		bytea *bytes = DatumGetByteaPP(identity);
+		uint64 key[2];
+		bool found;
+
+		for (int seed = 0; seed < lengthof(key); seed++)
+			key[seed] = hash_bytes_extended((unsigned char *) VARDATA_ANY(bytes),
+											VARSIZE_ANY_EXHDR(bytes), seed);
+		hash_search(state->rows_met, key, HASH_ENTER, &found);
+		if (found)
+			return false;
+	}
+	packed_to_terms(identity, state->shown, state->table->column_count);
+	return rows_catch_up(state->writer, state->shown, state->current);
+}
+
+/* A column that still shows what it did keeps its term, in whatever form that is stored. */
+static bool
+column_is_unchanged(ModifyState *state, TupleTableSlot *slot, int column)
+{
+	Form_pg_attribute attribute = TupleDescAttr(slot->tts_tupleDescriptor, column);
+	bool is_assigned = bms_is_member(column, state->assigned_columns);
+	const Term *term = is_assigned ? &state->current[column] : &state->shown[column];
+	Datum value;
+	bool isnull;
+
+	if (!datum_try_from_term(state->converters[column], term, &value, &isnull) && is_assigned)
+		return false;
+	if (isnull || slot->tts_isnull[column])
+		return isnull && slot->tts_isnull[column];
+	return datum_image_eq(value, slot->tts_values[column], attribute->attbyval, attribute->attlen);
+}
+
+static void
+read_new_row(ModifyState *state, ResultRelInfo *target, TupleTableSlot *slot, EState *estate)
+{
+	/* A row that broke NOT NULL would be written, and then never shown. */
+	if (RelationGetDescr(target->ri_RelationDesc)->constr != NULL)
+		ExecConstraints(target, slot, estate);
+
+	slot_getallattrs(slot);
+	for (int i = 0; i < state->table->column_count; i++)
+	{
+		const RdfColumn *column = &state->table->columns[i];
+
+		if (column->source == COLUMN_DROPPED || column_is_unchanged(state, slot, i))
+			state->row[i] = state->current[i];
+		else if (slot->tts_isnull[i])
+			state->row[i] = (Term){TERM_UNBOUND};
+		else
+			state->row[i] =
+				column_term(column, state->converters[i], slot->tts_values[i], &state->current[i]);
+	}
+}
+
+static MemoryContext
+enter_row_context(ModifyState *state)
+{
+	MemoryContextReset(state->row_context);
+	return MemoryContextSwitchTo(state->row_context);
+}
+
+static TupleTableSlot *
+insert_row(EState *estate, ResultRelInfo *target, TupleTableSlot *slot, TupleTableSlot *plan_slot)
+{
+	ModifyState *state = target->ri_FdwState;
+	MemoryContext caller = enter_row_context(state);
+
+	read_new_row(state, target, slot, estate);
+	rows_insert(state->writer, state->row);
+	MemoryContextSwitchTo(caller);
+
+	/* Triggers must see the rows so far, and COPY fires them before it tells us of the end. */
+	if (target->ri_TrigDesc != NULL)
+		rows_flush(state->writer);
+	return slot;
+}
+
+static TupleTableSlot *
+update_row(EState *estate, ResultRelInfo *target, TupleTableSlot *slot, TupleTableSlot *plan_slot)
+{
+	ModifyState *state = target->ri_FdwState;
+	MemoryContext caller = enter_row_context(state);
+	bool exists = read_old_row(state, plan_slot);
+
+	if (exists)
+	{
+		read_new_row(state, target, slot, estate);
+		rows_update(state->writer, state->shown, state->current, state->row);
+	}
+	MemoryContextSwitchTo(caller);
+	return exists ? slot : NULL;
+}
+
+static TupleTableSlot *
+delete_row(EState *estate, ResultRelInfo *target, TupleTableSlot *slot, TupleTableSlot *plan_slot)
+{
+	ModifyState *state = target->ri_FdwState;
+	MemoryContext caller = enter_row_context(state);
+	bool exists = read_old_row(state, plan_slot);
+	bool isnull;
+
+	if (exists)
+		rows_delete(state->writer, state->shown, state->current);
+	MemoryContextSwitchTo(caller);
+	if (!exists)
+		return NULL;
+
+	if (target->ri_projectReturning != NULL)
+		ExecStoreHeapTupleDatum(
+			ExecGetJunkAttribute(plan_slot, state->whole_row_attribute, &isnull), slot);
+	return slot;
+}
+
+static void
+end_modify(EState *estate, ResultRelInfo *target)
+{
+	if (target->ri_FdwState != NULL)
+		rows_flush(((ModifyState *) target->ri_FdwState)->writer);
+}
+
+/* AFTER triggers fire before EndForeignModify is called, and must see the changes. */
+static void
+flush_before_triggers(QueryDesc *query)
+{
+	MemoryContext caller = MemoryContextSwitchTo(query->estate->es_query_cxt);
+	ListCell *cell;
+
+	foreach(cell, query->estate->es_opened_result_relations)
+	{
+		ResultRelInfo *target = lfirst(cell);
+
+		/* A WITH query may not have run to its end yet. */
+		if (target->ri_FdwRoutine != NULL &&
+			target->ri_FdwRoutine->EndForeignModify == end_modify &&
+			query->estate->es_auxmodifytables == NIL)
+			end_modify(query->estate, target);
+	}
+	MemoryContextSwitchTo(caller);
+	(next_executor_finish != NULL ? next_executor_finish : standard_ExecutorFinish)(query);
+}
+
+static bool
+shows_whole_graphs(const RdfTable *table)
+{
+	for (int i = 0; i < table->column_count; i++)
+		if (table->columns[i].kind != TERM_UNBOUND ||
+			(table->columns[i].position == QUAD_GRAPH && table->columns[i].not_null))
+			return false;
+	return table->is_local && table->kind == TABLE_TRIPLES;
+}
+
+static void
+truncate_tables(List *relations, DropBehavior behavior, bool restart_sequences)
+{
+	ListCell *cell;
+
+	foreach(cell, relations)
+	{
+		RdfTable *table = table_describe(lfirst(cell));
+		StoreWriter *writer;
+
+		rows_check_writable(table, CMD_DELETE);
+		if (!shows_whole_graphs(table))
+			ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+					errmsg("cannot truncate foreign table \"%s\"", table->name),
+					errdetail("Only a table of whole graphs of the local store can be truncated."),
+					errhint("Use DELETE."));
+		table_check_access(table, ACL_DELETE);
+
+		writer = store_write_begin();
+		store_clear_graph(writer, &table->graph);
+		if (table->has_graph_column && table->graph.kind == TERM_UNBOUND)
+			store_clear_named_graphs(writer, true);
+		store_write_finish(writer);
+	}
+}
+
+void
+modify_set_callbacks(FdwRoutine *routine)
+{
+	static bool has_hook = false;
+
+	if (!has_hook)
+	{
+		next_executor_finish = ExecutorFinish_hook;
+		ExecutorFinish_hook = flush_before_triggers;
+		has_hook = true;
+	}
+	routine->IsForeignRelUpdatable = is_updatable;
+	routine->AddForeignUpdateTargets = add_update_targets;
+	routine->PlanForeignModify = plan_modify;
+	routine->BeginForeignModify = begin_modify;
+	routine->BeginForeignInsert = begin_insert;
+	routine->ExecForeignInsert = insert_row;
+	routine->ExecForeignUpdate = update_row;
+	routine->ExecForeignDelete = delete_row;
+	routine->EndForeignModify = end_modify;
+	routine->EndForeignInsert = end_modify;
+	routine->ExecForeignTruncate = truncate_tables;
+}

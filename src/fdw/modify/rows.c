@@ -1,0 +1,312 @@
+/*
+ * rows.c
+ *	  What a change to a row means in triples.
+ *
+ * A triple table's row is one quad.  A class table's row is its instance's type and a triple for
+ * each property column that is not NULL; other triples about the instance are never touched.  With
+ * a multivalued column, the row stands for that value alone, and removing it leaves the rest.
+ */
+#include "postgres.h"
+
+#include "foreign/foreign.h"
+
+#include "fdw/modify/removal.h"
+#include "fdw/modify/rows.h"
+#include "fdw/options.h"
+
+static const Term unbound = {TERM_UNBOUND};
+
+static QuadPosition
+column_position(const RdfColumn *column)
+{
+	return column->source == COLUMN_INSTANCE ? QUAD_SUBJECT : column->position;
+}
+
+static bool
+column_has_position(const RdfColumn *column)
+{
+	return column->source == COLUMN_INSTANCE || column->source == COLUMN_POSITION;
+}
+
+static const RdfColumn *
+find_path_column(const RdfTable *table)
+{
+	for (int i = 0; i < table->column_count; i++)
+		if (table->columns[i].source == COLUMN_PROPERTY &&
+			!column_is_plain_property(&table->columns[i]))
+			return &table->columns[i];
+	return NULL;
+}
+
+static void
+refuse_path_column(const RdfTable *table, const RdfColumn *column)
+{
+	ereport(
+		ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+		errmsg("cannot write to column \"%s\" of foreign table \"%s\"", column->name, table->name),
+		errdetail("Its predicate is a property path, which stands for no one triple."));
+}
+
+/* NULL if nothing does. */
+static const char *
+what_prevents_writing(const RdfTable *table)
+{
+	ForeignServer *server = GetForeignServer(table->server);
+	int counts[QUAD_WIDTH] = {0};
+
+	if (!table->updatable)
+		return "Its option \"updatable\" is false.";
+	if (!table->is_local && option_find(server->options, "update_endpoint") == NULL)
+		return psprintf("Server \"%s\" has no option \"update_endpoint\".", server->servername);
+	if (table->kind == TABLE_QUERY)
+		return "It shows the result of a query.";
+	if (table->entailment != ENTAILMENT_SIMPLE)
+		return "It shows inferred triples.";
+
+	for (int i = 0; i < table->column_count; i++)
+		if (column_has_position(&table->columns[i]))
+			counts[column_position(&table->columns[i])]++;
+	for (int position = 0; position < (table->kind == TABLE_CLASS ? 1 : QUAD_WIDTH); position++)
+		if (counts[position] > 1 || (counts[position] == 0 && position != QUAD_GRAPH))
+			return psprintf("It has %s column for the %s.",
+							counts[position] > 1 ? "more than one" : "no",
+							table_position_names[position]);
+	return NULL;
+}
+
+void
+rows_check_writable(const RdfTable *table, CmdType operation)
+{
+	const char *reason = what_prevents_writing(table);
+
+	if (reason != NULL)
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				errmsg("foreign table \"%s\" is read-only", table->name), errdetail("%s", reason));
+	if (operation == CMD_DELETE && find_path_column(table) != NULL)
+		refuse_path_column(table, find_path_column(table));
+}
+
+RowWriter *
+rows_open(const RdfTable *table, Sink *sink, Bitmapset *read_columns)
+{
+	RowWriter *writer = palloc0(sizeof(RowWriter));
+
+	writer->table = table;
+	writer->sink = sink;
+	writer->read_columns = read_columns;
+	for (int position = 0; position < QUAD_WIDTH; position++)
+		writer->position_column[position] = -1;
+	for (int i = 0; i < table->column_count; i++)
+	{
+		if (column_has_position(&table->columns[i]))
+			writer->position_column[column_position(&table->columns[i])] = i;
+		writer->rows_are_values |= table->columns[i].multivalued;
+	}
+	if (table->kind == TABLE_CLASS && !writer->rows_are_values)
+		writer->removal = removal_create(table, sink);
+	return writer;
+}
+
+void
+rows_class_quad(const RdfTable *table, const Term *instance, const RdfColumn *column,
+				const Term *value, Term quad[QUAD_WIDTH])
+{
+	quad[QUAD_SUBJECT] = *instance;
+	quad[QUAD_PREDICATE] = column != NULL ? column->path->iri : term_iri(STR(RDF_NS "type"));
+	quad[QUAD_OBJECT] = column != NULL ? *value : table->class_iri;
+	quad[QUAD_GRAPH] = table->graph;
+}
+
+static const Term *
+position_term(const RowWriter *writer, const Term *row, QuadPosition position)
+{
+	const RdfTable *table = writer->table;
+	int column = writer->position_column[position];
+
+	if (column >= 0 && row[column].kind != TERM_UNBOUND)
+		return &row[column];
+	if (position != QUAD_GRAPH)
+		ereport(ERROR, errcode(ERRCODE_NOT_NULL_VIOLATION),
+				errmsg("null value in column \"%s\" of foreign table \"%s\"",
+					   table->columns[column].name, table->name),
+				errdetail("A triple needs a subject, a predicate and an object."));
+	return &table->graph;
+}
+
+static void
+triple_quad(const RowWriter *writer, const Term *row, Term quad[QUAD_WIDTH])
+{
+	const RdfTable *table = writer->table;
+
+	for (int position = 0; position < QUAD_WIDTH; position++)
+		quad[position] = *position_term(writer, row, position);
+	if (table->graph.kind != TERM_UNBOUND && !term_equal(&quad[QUAD_GRAPH], &table->graph))
+		ereport(ERROR, errcode(ERRCODE_CHECK_VIOLATION),
+				errmsg("foreign table \"%s\" does not show graph %s", table->name,
+					   term_to_cstring(&quad[QUAD_GRAPH])),
+				errdetail("Its option \"graph\" is %s.", term_to_cstring(&table->graph)));
+}
+
+/* The quad that a column's value is the object of.  False if there is none. */
+static bool
+value_quad(const RowWriter *writer, const Term *row, int column, Term quad[QUAD_WIDTH])
+{
+	const RdfTable *table = writer->table;
+
+	if (column == writer->position_column[QUAD_OBJECT])
+		triple_quad(writer, row, quad);
+	else if (column_is_plain_property(&table->columns[column]))
+		rows_class_quad(table, position_term(writer, row, QUAD_SUBJECT), &table->columns[column],
+						&row[column], quad);
+	else
+		return false;
+	return true;
+}
+
+/* The key under which a column's replacement is noted.  Columns may share a predicate. */
+static bool
+shown_quad(const RowWriter *writer, const Term *shown, int column, Term quad[QUAD_WIDTH])
+{
+	if (!value_quad(writer, shown, column, quad))
+		return false;
+	if (quad[QUAD_OBJECT].kind == TERM_UNBOUND)
+		quad[QUAD_OBJECT] = term_blank(str_from_cstring(writer->table->columns[column].name));
+	return true;
+}
+
+bool
+rows_catch_up(RowWriter *writer, const Term *shown, Term *current)
+{
+	const RdfTable *table = writer->table;
+	const RdfColumn *stale = NULL;
+	Term quad[QUAD_WIDTH];
+
+	memcpy(current, shown, sizeof(Term) * table->column_count);
+	if (table->is_local)
+		return true;
+	if (table->kind == TABLE_CLASS)
+	{
+		rows_class_quad(table, position_term(writer, shown, QUAD_SUBJECT), NULL, NULL, quad);
+		if (sink_replacement(writer->sink, quad) != NULL)
+			return false;
+	}
+	for (int i = 0; i < table->column_count; i++)
+	{
+		const Term *replacement =
+			shown_quad(writer, shown, i, quad) ? sink_replacement(writer->sink, quad) : NULL;
+
+		if (replacement == NULL)
+			continue;
+		if (replacement->kind == TERM_UNBOUND &&
+			(table->kind == TABLE_TRIPLES || table->columns[i].not_null))
+			return false;
+		if (bms_is_member(i, writer->read_columns))
+			stale = &table->columns[i];
+		current[i] = *replacement;
+	}
+	if (stale != NULL)
+		ereport(
+			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			errmsg("cannot use column \"%s\" of a row that this transaction has changed",
+				   stale->name),
+			errdetail("Changes reach the endpoint at commit, so the value read is the old one."),
+			errhint("Commit first, or make both changes in one statement."));
+	return true;
+}
+
+void
+rows_insert(RowWriter *writer, const Term *row)
+{
+	const RdfTable *table = writer->table;
+	Term quad[QUAD_WIDTH];
+
+	if (table->kind == TABLE_CLASS)
+	{
+		rows_class_quad(table, position_term(writer, row, QUAD_SUBJECT), NULL, NULL, quad);
+		sink_insert(writer->sink, quad);
+	}
+	for (int i = 0; i < table->column_count; i++)
+	{
+		if (value_quad(writer, row, i, quad))
+		{
+			if (row[i].kind != TERM_UNBOUND)
+				sink_insert(writer->sink, quad);
+		}
+		else if (table->columns[i].source == COLUMN_PROPERTY && row[i].kind != TERM_UNBOUND)
+			refuse_path_column(table, &table->columns[i]);
+	}
+}
+
+static void
+replace_value(RowWriter *writer, const Term *shown, const Term *current, int column,
+			  const Term *value)
+{
+	Term quad[QUAD_WIDTH];
+
+	if (!value_quad(writer, current, column, quad))
+		refuse_path_column(writer->table, &writer->table->columns[column]);
+	if (current[column].kind != TERM_UNBOUND)
+		sink_delete(writer->sink, quad);
+	quad[QUAD_OBJECT] = *value;
+	if (value->kind != TERM_UNBOUND)
+		sink_insert(writer->sink, quad);
+
+	shown_quad(writer, shown, column, quad);
+	sink_note_replacement(writer->sink, quad, value);
+}
+
+void
+rows_delete(RowWriter *writer, const Term *shown, const Term *current)
+{
+	const RdfTable *table = writer->table;
+
+	if (writer->removal != NULL)
+	{
+		removal_add(writer->removal, position_term(writer, current, QUAD_SUBJECT), current);
+		return;
+	}
+	for (int i = 0; i < table->column_count; i++)
+		if (i == writer->position_column[QUAD_OBJECT] || table->columns[i].multivalued)
+			replace_value(writer, shown, current, i, &unbound);
+}
+
+/* Has any term but an object changed? */
+static bool
+row_moves(const RowWriter *writer, const Term *current, const Term *row)
+{
+	for (int position = 0; position < QUAD_WIDTH; position++)
+	{
+		int column = writer->position_column[position];
+
+		if (column >= 0 && (position != QUAD_OBJECT || row[column].kind == TERM_UNBOUND) &&
+			!term_equal(&current[column], &row[column]))
+			return true;
+	}
+	return false;
+}
+
+void
+rows_update(RowWriter *writer, const Term *shown, const Term *current, const Term *row)
+{
+	const RdfTable *table = writer->table;
+
+	if (row_moves(writer, current, row))
+	{
+		if (find_path_column(table) != NULL)
+			refuse_path_column(table, find_path_column(table));
+		rows_insert(writer, row);
+		rows_delete(writer, shown, current);
+		return;
+	}
+	for (int i = 0; i < table->column_count; i++)
+		if (!term_equal(&current[i], &row[i]))
+			replace_value(writer, shown, current, i, &row[i]);
+}
+
+void
+rows_flush(RowWriter *writer)
+{
+	if (writer->removal != NULL)
+		removal_finish(writer->removal);
+	sink_flush(writer->sink);
+}

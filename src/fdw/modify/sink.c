@@ -1,0 +1,224 @@
+/*
+ * sink.c
+ *	  Where one statement's changes to one table go: the local store, or an endpoint's queue.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type_d.h"
+#include "executor/executor.h"
+#include "miscadmin.h"
+#include "utils/snapmgr.h"
+#include "utils/tuplestore.h"
+
+#include "fdw/modify.h"
+#include "fdw/modify/packed.h"
+#include "fdw/modify/pending.h"
+#include "fdw/modify/sink.h"
+#include "remote/client.h"
+#include "store/write.h"
+
+struct Sink
+{
+	EState *estate;
+	bool deletes_first;
+	TupleDesc packed_descriptor;
+	Tuplestorestate *insertions; /* packed quads that wait */
+
+	/* local */
+	StoreWriter *writer;
+	Snapshot snapshot;
+
+	/* remote */
+	RemoteServer *server;
+	Pending *pending;
+	List *replacements; /* a packed quad and object each, noted once the statement is over */
+};
+
+Sink *
+sink_open(const RdfTable *table, EState *estate, Oid user, bool deletes_first)
+{
+	Sink *sink = palloc0(sizeof(Sink));
+
+	sink->estate = estate;
+	sink->deletes_first = deletes_first;
+	sink->packed_descriptor = CreateTemplateTupleDesc(1);
+	TupleDescInitEntry(sink->packed_descriptor, 1, "quad", BYTEAOID, -1, 0);
+	if (!table->is_local)
+	{
+		sink->server = remote_server_open(table->server, user, table->options);
+		sink->pending = pending_open(table->server, user);
+	}
+	return sink;
+}
+
+static StoreWriter *
+local_writer(Sink *sink)
+{
+	if (sink->writer == NULL)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(sink->estate->es_query_cxt);
+
+		sink->writer = store_write_begin();
+		MemoryContextSwitchTo(caller);
+	}
+	return sink->writer;
+}
+
+void
+sink_check_can_name(const Sink *sink, const Term *term)
+{
+	if (sink->server != NULL && term->kind == TERM_BLANK)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("cannot change a triple with a blank node at an endpoint"),
+				errdetail("A blank node's label means something only inside one response."),
+				errhint("Use rdf.update with a pattern that matches the node."));
+}
+
+/* An endpoint would complain only at commit, far from the cause. */
+static void
+check_remote_quad(const Sink *sink, const Term quad[QUAD_WIDTH])
+{
+	for (int i = 0; i < QUAD_WIDTH; i++)
+	{
+		sink_check_can_name(sink, &quad[i]);
+		if (i != QUAD_OBJECT && quad[i].kind == TERM_LITERAL)
+			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+					errmsg("%s cannot be the %s of a triple", term_to_cstring(&quad[i]),
+						   table_position_names[i]));
+	}
+}
+
+static void
+insert_now(Sink *sink, const Term quad[QUAD_WIDTH])
+{
+	if (sink->pending != NULL)
+		pending_insert(sink->pending, quad);
+	else
+		store_insert(local_writer(sink), quad);
+}
+
+static void
+insert_later(Sink *sink, const Term quad[QUAD_WIDTH])
+{
+	Datum packed = PointerGetDatum(packed_from_terms(quad, QUAD_WIDTH));
+	bool isnull = false;
+
+	if (sink->insertions == NULL)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(sink->estate->es_query_cxt);
+
+		sink->insertions = tuplestore_begin_heap(false, false, work_mem);
+		MemoryContextSwitchTo(caller);
+	}
+	tuplestore_putvalues(sink->insertions, sink->packed_descriptor, &packed, &isnull);
+}
+
+void
+sink_insert(Sink *sink, const Term quad[QUAD_WIDTH])
+{
+	if (sink->pending != NULL)
+		check_remote_quad(sink, quad);
+	if (sink->deletes_first)
+		insert_later(sink, quad);
+	else
+		insert_now(sink, quad);
+}
+
+void
+sink_delete(Sink *sink, const Term quad[QUAD_WIDTH])
+{
+	const Term *object = &quad[QUAD_OBJECT];
+
+	if (sink->pending == NULL)
+	{
+		store_delete(local_writer(sink), quad);
+		return;
+	}
+	check_remote_quad(sink, quad);
+	if ((object->datatype == DT_DOUBLE || object->datatype == DT_FLOAT) &&
+		remote_server_has_quirk(sink->server, QUIRK_ROUNDS_DOUBLES))
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("cannot remove the value %s from server \"%s\"", term_to_cstring(object),
+					   sink->server->name),
+				errdetail("The endpoint rounds such numbers, so the stored term is not known."),
+				errhint("Use rdf.update with a pattern that matches the value."));
+	pending_delete(sink->pending, quad);
+}
+
+const Term *
+sink_replacement(Sink *sink, const Term shown[QUAD_WIDTH])
+{
+	return sink->pending != NULL ? pending_replacement(sink->pending, shown) : NULL;
+}
+
+void
+sink_note_replacement(Sink *sink, const Term shown[QUAD_WIDTH], const Term *object)
+{
+	Term terms[QUAD_WIDTH + 1];
+	MemoryContext caller;
+
+	if (sink->pending == NULL)
+		return;
+	memcpy(terms, shown, sizeof(Term) * QUAD_WIDTH);
+	terms[QUAD_WIDTH] = *object;
+	caller = MemoryContextSwitchTo(sink->estate->es_query_cxt);
+	sink->replacements = lappend(sink->replacements, packed_from_terms(terms, lengthof(terms)));
+	MemoryContextSwitchTo(caller);
+}
+
+Solutions *
+sink_query(Sink *sink, const SparqlQuery *query)
+{
+	static const EngineOptions plain = {ENTAILMENT_SIMPLE, InvalidOid};
+	Solutions *solutions;
+
+	if (sink->server != NULL)
+		return remote_query(sink->server, query);
+	if (sink->snapshot == NULL)
+		sink->snapshot = modify_target_snapshot(sink->estate);
+	PushActiveSnapshot(sink->snapshot);
+	solutions = engine_run(query, &plain);
+	PopActiveSnapshot();
+	return solutions;
+}
+
+static void
+insert_waiting(Sink *sink)
+{
+	TupleTableSlot *slot = MakeSingleTupleTableSlot(sink->packed_descriptor, &TTSOpsMinimalTuple);
+
+	while (tuplestore_gettupleslot(sink->insertions, true, false, slot))
+	{
+		Term quad[QUAD_WIDTH];
+		bool isnull;
+
+		CHECK_FOR_INTERRUPTS();
+		packed_to_terms(slot_getattr(slot, 1, &isnull), quad, QUAD_WIDTH);
+		insert_now(sink, quad);
+	}
+	ExecDropSingleTupleTableSlot(slot);
+	tuplestore_end(sink->insertions);
+	sink->insertions = NULL;
+}
+
+void
+sink_flush(Sink *sink)
+{
+	ListCell *cell;
+
+	if (sink->insertions != NULL)
+		insert_waiting(sink);
+	if (sink->writer != NULL)
+		store_write_finish(sink->writer);
+	sink->writer = NULL;
+
+	foreach(cell, sink->replacements)
+	{
+		Term terms[QUAD_WIDTH + 1];
+
+		packed_to_terms(PointerGetDatum(lfirst(cell)), terms, lengthof(terms));
+		pending_note_replacement(sink->pending, terms, &terms[QUAD_WIDTH]);
+	}
+	list_free_deep(sink->replacements);
+	sink->replacements = NIL;
+}
