@@ -19,7 +19,13 @@ PG_CPPFLAGS := -I$(TOP)src -I$(TOP) $(shell pkg-config --cflags $(LIBRARIES))
 PG_CFLAGS = -std=gnu11 -fno-semantic-interposition -ftree-vectorize -MMD -MP
 SHLIB_LINK := $(shell pkg-config --libs $(LIBRARIES)) -lm \
 	-Wl,-Bsymbolic -Wl,--version-script=$(TOP)src/exports.map
-EXTRA_CLEAN = $(OBJS:.o=.d)
+
+SCRIPTS_built = sparql-endpoint
+PAGE_FILES = src/endpoint/page.html.inc src/endpoint/page.js.inc
+ENDPOINT_CPPFLAGS = -I$(includedir) -DEXTVERSION='"$(EXTVERSION)"' \
+	$(shell pkg-config --cflags libmicrohttpd)
+
+EXTRA_CLEAN = $(OBJS:.o=.d) $(ENDPOINT_OBJS) $(ENDPOINT_OBJS:.o=.d) $(PAGE_FILES)
 
 # Nothing here gains from being inlined by the JIT, and bitcode doubles the build time.
 override with_llvm = no
@@ -31,9 +37,18 @@ include $(PGXS)
 $(DATA_built): $(call find,src/api/sql/*.sql)
 	cat $^ > $@
 
+sparql-endpoint: $(ENDPOINT_OBJS)
+	$(CC) $(CFLAGS) $^ $(LDFLAGS) -L$(libdir) -lpq $(shell pkg-config --libs libmicrohttpd) \
+		-pthread -o $@
+
+$(ENDPOINT_OBJS): override CPPFLAGS += $(ENDPOINT_CPPFLAGS)
+src/endpoint/page.o: $(PAGE_FILES)
+$(PAGE_FILES): %.inc: %
+	od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' > $@
+
 # A VPATH build starts without the directories for its objects.
 OBJECT_DIRECTORIES = $(sort $(dir $(addprefix $(CURDIR)/,$(OBJS) $(ENDPOINT_OBJS))))
-$(OBJS) $(ENDPOINT_OBJS): | $(OBJECT_DIRECTORIES)
+$(OBJS) $(ENDPOINT_OBJS) $(PAGE_FILES): | $(OBJECT_DIRECTORIES)
 $(OBJECT_DIRECTORIES):
 	mkdir -p $@
 
@@ -46,8 +61,8 @@ bench:
 		$(addprefix --rounds=,$(ROUNDS))
 
 # For scripts/lint. Other people's headers count as system headers, whose faults are not ours.
-print-tidy-flags:
-	@echo -std=gnu11 -Wall $(subst -I/,-isystem /,$(CPPFLAGS)) -isystem $(includedir)
+print-tidy-flags: $(PAGE_FILES)
+	@echo -std=gnu11 -Wall $(subst -I/,-isystem /,$(CPPFLAGS) $(ENDPOINT_CPPFLAGS))
 
 .PHONY: bench print-tidy-flags
 
