@@ -64,6 +64,9 @@ typedef enum NativeType
 	NATIVE_INTERVAL
 } NativeType;
 
+/* What a text column holds for a bound term. */
+extern Str datum_text_of_term(const Term *term);
+
 /* The rule that serves a type, or a domain's base type. */
 extern NativeType datum_native_type(Oid type);
 

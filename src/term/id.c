@@ -8,6 +8,7 @@
 
 #include "common/int.h"
 
+#include "term/chars.h"
 #include "term/id.h"
 
 /* No canonical form that fits is longer; a longer one is not worth parsing. */
@@ -90,7 +91,7 @@ number_is_canonical(Str text, const Value *value)
 	Str digits = str_skip(text, negative);
 	const char *last = &digits.data[digits.len - 1];
 
-	if (!ascii_is_digit(digits.data[0]) || (negative && exact_sign(&value->exact) == 0) ||
+	if (!chars_is_digit(digits.data[0]) || (negative && exact_sign(&value->exact) == 0) ||
 		(digits.data[0] == '0' && digits.len > 1 && digits.data[1] != '.'))
 		return false;
 	return value->kind == VALUE_INTEGER || (memchr(digits.data, '.', digits.len) != NULL &&

@@ -4,9 +4,7 @@
  */
 #include "postgres.h"
 
-#include "lib/stringinfo.h"
-#include "mb/pg_wchar.h"
-
+#include "term/chars.h"
 #include "term/iri.h"
 
 /* Each part includes its delimiter, so an absent part is empty and an empty one is not. */
@@ -23,7 +21,7 @@ typedef struct IriParts
 static int
 scheme_length(Str iri)
 {
-	if (iri.len == 0 || !ascii_is_letter(iri.data[0]))
+	if (iri.len == 0 || !chars_is_letter(iri.data[0]))
 		return 0;
 	for (int i = 1; i < iri.len; i++)
 	{
@@ -31,7 +29,7 @@ scheme_length(Str iri)
 
 		if (c == ':')
 			return i + 1;
-		if (!ascii_is_letter(c) && !ascii_is_digit(c) && c != '+' && c != '-' && c != '.')
+		if (!chars_is_letter(c) && !chars_is_digit(c) && c != '+' && c != '-' && c != '.')
 			break;
 	}
 	return 0;
@@ -201,60 +199,12 @@ iri_resolve(Str base_iri, Str reference)
 bool
 language_tag_is_valid(Str tag)
 {
-	bool in_first_subtag = true;
-	int subtag_length = 0;
-
-	for (int i = 0; i < tag.len; i++)
-	{
-		char c = tag.data[i];
-
-		if (ascii_is_letter(c) || (ascii_is_digit(c) && !in_first_subtag))
-			subtag_length++;
-		else if (c == '-' && subtag_length > 0)
-		{
-			in_first_subtag = false;
-			subtag_length = 0;
-		}
-		else
-			return false;
-	}
-	return subtag_length > 0;
-}
-
-bool
-name_can_start_with(pg_wchar c)
-{
-	if (c < 0x80)
-		return ascii_is_letter(c) || c == '_';
-	return (c >= 0xC0 && c <= 0x2FF && c != 0xD7 && c != 0xF7) ||
-		   (c >= 0x370 && c <= 0x1FFF && c != 0x37E) || c == 0x200C || c == 0x200D ||
-		   (c >= 0x2070 && c <= 0x218F) || (c >= 0x2C00 && c <= 0x2FEF) ||
-		   (c >= 0x3001 && c <= 0xD7FF) || (c >= 0xF900 && c <= 0xFDCF) ||
-		   (c >= 0xFDF0 && c <= 0xFFFD) || (c >= 0x10000 && c <= 0xEFFFF);
-}
-
-bool
-name_can_continue_with(pg_wchar c)
-{
-	return name_can_start_with(c) || ascii_is_digit(c) || c == '-' || c == 0xB7 ||
-		   (c >= 0x300 && c <= 0x36F) || c == 0x203F || c == 0x2040;
+	return tag.len > 0 && chars_match_language(tag.data, tag.data + tag.len) == tag.len;
 }
 
 bool
 blank_label_is_valid(Str label)
 {
-	const unsigned char *bytes = (const unsigned char *) label.data;
-
-	for (int i = 0; i < label.len; i += pg_utf_mblen(bytes + i))
-	{
-		pg_wchar c;
-
-		if (i + pg_utf_mblen(bytes + i) > label.len)
-			return false;
-		c = utf8_to_unicode(bytes + i);
-		if (i == 0 ? !name_can_start_with(c) && !ascii_is_digit(c) :
-					 !name_can_continue_with(c) && c != '.')
-			return false;
-	}
-	return label.len > 0 && bytes[label.len - 1] != '.';
+	return label.len > 0 &&
+		   chars_match_blank_label(label.data, label.data + label.len) == label.len;
 }

@@ -5,8 +5,6 @@
 #ifndef TERM_IRI_H
 #define TERM_IRI_H
 
-#include "mb/pg_wchar.h"
-
 #include "term/str.h"
 
 /* Does it begin with a scheme? */
@@ -26,10 +24,6 @@ extern Str iri_resolve(Str base, Str reference);
 
 /* Turtle's LANGTAG, without "@". */
 extern bool language_tag_is_valid(Str tag);
-
-/* Turtle's PN_CHARS_U and PN_CHARS. */
-extern bool name_can_start_with(pg_wchar c);
-extern bool name_can_continue_with(pg_wchar c);
 
 /* Turtle's BLANK_NODE_LABEL, without "_:". */
 extern bool blank_label_is_valid(Str label);

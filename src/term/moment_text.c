@@ -6,6 +6,7 @@
 
 #include "utils/builtins.h"
 
+#include "term/chars.h"
 #include "term/moment.h"
 
 /* Where a run of digits stops counting: too much for any field, and far from overflowing. */
@@ -23,7 +24,7 @@ skip_char(Str *rest, char expected)
 static inline bool
 read_two_digits(Str *rest, int low, int high, int *number)
 {
-	if (rest->len < 2 || !ascii_is_digit(rest->data[0]) || !ascii_is_digit(rest->data[1]))
+	if (rest->len < 2 || !chars_is_digit(rest->data[0]) || !chars_is_digit(rest->data[1]))
 		return false;
 	*number = (rest->data[0] - '0') * 10 + (rest->data[1] - '0');
 	*rest = str_skip(*rest, 2);
@@ -36,7 +37,7 @@ read_digits(Str *rest, int64 *number)
 {
 	int count = 0;
 
-	for (*number = 0; count < rest->len && ascii_is_digit(rest->data[count]); count++)
+	for (*number = 0; count < rest->len && chars_is_digit(rest->data[count]); count++)
 		*number = (int64) Min((int128) *number * 10 + (rest->data[count] - '0'), SATURATED);
 	*rest = str_skip(*rest, count);
 	return count;
@@ -51,7 +52,7 @@ read_fraction(Str *rest, int32 *nanoseconds)
 	*nanoseconds = 0;
 	if (!skip_char(rest, '.'))
 		return true;
-	for (int unit = NANOS_PER_SECOND; count < rest->len && ascii_is_digit(rest->data[count]);)
+	for (int unit = NANOS_PER_SECOND; count < rest->len && chars_is_digit(rest->data[count]);)
 	{
 		unit /= 10;
 		*nanoseconds += (rest->data[count++] - '0') * unit;

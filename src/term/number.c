@@ -69,7 +69,7 @@ exact_to_numeric(const ExactNumber *exact)
 		return exact->big;
 	if (exact->scale == 0)
 		return int64_to_numeric(exact->digits);
-	return numeric_from_scaled(exact->digits, exact->scale);
+	return int64_div_fast_to_numeric(exact->digits, exact->scale);
 }
 
 ExactNumber

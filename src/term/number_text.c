@@ -11,6 +11,7 @@
 #include "utils/builtins.h"
 #include "utils/float.h"
 
+#include "term/chars.h"
 #include "term/number.h"
 
 /* The range of numeric. */
@@ -55,7 +56,7 @@ scan_exponent(const char *p, const char *end, Numeral *numeral)
 		return false;
 	for (; p < end; p++)
 	{
-		if (!ascii_is_digit(*p))
+		if (!chars_is_digit(*p))
 			return false;
 		exponent = Min(exponent * 10 + (*p - '0'), MAX_EXPONENT);
 	}
@@ -81,7 +82,7 @@ numeral_scan(Str text, Numeral *numeral)
 		p++;
 	for (start = p; p < end; p++)
 	{
-		if (ascii_is_digit(*p))
+		if (chars_is_digit(*p))
 		{
 			digits = digits * 10 + (*p - '0');
 			precision += precision > 0 || *p != '0';

@@ -4,7 +4,6 @@
  */
 #include "postgres.h"
 
-#include "mb/pg_wchar.h"
 #include "port/pg_bswap.h"
 
 #include "term/str.h"
@@ -14,12 +13,6 @@
 /* Each has a byte that UTF-8 never uses, so no text can cancel one and zero a product. */
 #define HASH_KEY_1 UINT64CONST(0x9e37f9b97f4a7c15)
 #define HASH_KEY_2 UINT64CONST(0xd6e8feb86659fd93)
-
-static inline bool
-is_continuation(char byte)
-{
-	return (byte & 0xC0) == 0x80;
-}
 
 int
 str_compare(Str a, Str b)
@@ -73,39 +66,14 @@ str_find(Str text, Str wanted)
 }
 
 int
-str_char_count(Str text)
-{
-	int count = 0;
-
-	for (int i = 0; i < text.len; i++)
-		count += !is_continuation(text.data[i]);
-	return count;
-}
-
-int
 str_char_offset(Str text, int64 count)
 {
 	for (int i = 0; i < text.len; i++)
 	{
-		if (!is_continuation(text.data[i]) && count-- <= 0)
+		if ((text.data[i] & 0xC0) != 0x80 && count-- <= 0)
 			return i;
 	}
 	return text.len;
-}
-
-bool
-str_is_utf8(Str text)
-{
-	while (text.len > 0)
-	{
-		text = str_skip(text, pg_encoding_verifymbstr(PG_UTF8, text.data, text.len));
-		if (text.len == 0)
-			break;
-		if (text.data[0] != '\0')
-			return false;
-		text = str_skip(text, 1);
-	}
-	return true;
 }
 
 static inline uint64

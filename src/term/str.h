@@ -58,33 +58,11 @@ str_has_nul(Str text)
 	return text.len > 0 && memchr(text.data, '\0', text.len) != NULL;
 }
 
-/* Unlike those of <ctype.h>, these do not depend on the locale. */
-static inline bool
-ascii_is_digit(int c)
-{
-	return c >= '0' && c <= '9';
-}
-
-static inline bool
-ascii_is_letter(int c)
-{
-	return (c | 0x20) >= 'a' && (c | 0x20) <= 'z';
-}
-
 /* White space, as XML and SPARQL have it. */
 static inline bool
 ascii_is_space(int c)
 {
 	return c == ' ' || c == '\t' || c == '\n' || c == '\r';
-}
-
-/* -1 if it is no hexadecimal digit. */
-static inline int
-ascii_hex_value(int c)
-{
-	if (ascii_is_digit(c))
-		return c - '0';
-	return (c | 0x20) >= 'a' && (c | 0x20) <= 'f' ? (c | 0x20) - 'a' + 10 : -1;
 }
 
 /* Without the white space at either end. */
@@ -93,13 +71,8 @@ extern Str str_trim(Str text);
 /* The byte offset of the first occurrence, or -1. */
 extern int str_find(Str text, Str wanted);
 
-extern int str_char_count(Str text);
-
 /* The bytes that the first "count" characters take, or all of them if there are fewer. */
 extern int str_char_offset(Str text, int64 count);
-
-/* NUL is allowed. */
-extern bool str_is_utf8(Str text);
 
 /* Stable across machines and releases: it may be stored. */
 extern uint64 str_hash(Str text, uint64 seed);

@@ -126,7 +126,11 @@ extern char *term_to_cstring(const Term *term);
 /* The same, cut short if it is long, for a message. */
 extern char *term_abbreviate(const Term *term);
 
-/* Reads the text form of rdfterm, or raises an error. */
+/*
+ * The text form of rdfterm.  It differs from the above only in keeping an invalid IRI exactly.
+ * Reading raises an error for bad syntax.
+ */
+extern char *term_to_text(const Term *term);
 extern Term term_from_text(Str text);
 
 #endif

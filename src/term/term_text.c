@@ -4,34 +4,41 @@
  */
 #include "postgres.h"
 
-#include "mb/pg_wchar.h"
-
+#include "term/chars.h"
 #include "term/iri.h"
 #include "term/number.h"
 #include "term/term.h"
 
 /* The characters that have a short escape, and the letters that stand for them. */
-static const char escaped_characters[] = "\"\\\n\r\t\b\f'";
-static const char escape_letters[] = "\"\\nrtbf'";
+static const char escaped_characters[] = "\"\\\n\r\t\b\f";
+static const char escape_letters[] = "\"\\nrtbf";
 
+/*
+ * Endpoints do send invalid IRIs.  Escapes keep one exactly, for term_from_text().  But SPARQL
+ * expands them before it parses, so there only percent-encoding keeps the IRI from ending early.
+ */
 static void
-append_iri(StringInfo out, Str iri)
+append_iri(StringInfo out, Str iri, bool exactly)
 {
+	bool is_relative = exactly && !iri_is_absolute(iri);
+
 	appendStringInfoCharMacro(out, '<');
-	if (likely(iri_has_valid_characters(iri)))
+	if (likely(iri_has_valid_characters(iri) && !is_relative))
 		appendBinaryStringInfo(out, iri.data, iri.len);
 	else
 	{
-		/*
-		 * Endpoints do send such IRIs.  SPARQL expands \u escapes before it parses, so only
-		 * percent-encoding keeps them from ending the IRI early.
-		 */
-		for (int i = 0; i < iri.len; i++)
+		for (int i = 0; i < iri.len;)
 		{
-			if (iri_has_valid_characters(str_make(iri.data + i, 1)))
-				appendStringInfoChar(out, iri.data[i]);
+			pg_wchar c = '?';
+			int length = chars_decode(iri.data + i, iri.data + iri.len, &c);
+
+			if (chars_is_iri(c) && !(is_relative && i == 0))
+				chars_append(out, c);
+			else if (exactly)
+				appendStringInfo(out, c > 0xFFFF ? "\\U%08X" : "\\u%04X", c);
 			else
-				appendStringInfo(out, "%%%02X", (uint8) iri.data[i]);
+				appendStringInfo(out, "%%%02X", c);
+			i += Max(length, 1);
 		}
 	}
 	appendStringInfoCharMacro(out, '>');
@@ -66,8 +73,8 @@ append_quoted(StringInfo out, Str text)
 	appendStringInfoCharMacro(out, '"');
 }
 
-void
-term_append_ntriples(StringInfo out, const Term *term)
+static inline void
+append_term(StringInfo out, const Term *term, bool exactly)
 {
 	switch (term->kind)
 	{
@@ -79,7 +86,7 @@ term_append_ntriples(StringInfo out, const Term *term)
 			appendBinaryStringInfo(out, term->text.data, term->text.len);
 			break;
 		case TERM_IRI:
-			append_iri(out, term->text);
+			append_iri(out, term->text, exactly);
 			break;
 		case TERM_LITERAL:
 			append_quoted(out, term->text);
@@ -91,10 +98,26 @@ term_append_ntriples(StringInfo out, const Term *term)
 			else if (term->datatype != DT_STRING)
 			{
 				appendBinaryStringInfo(out, "^^", 2);
-				append_iri(out, term_datatype_iri(term));
+				append_iri(out, term_datatype_iri(term), exactly);
 			}
 			break;
 	}
+}
+
+void
+term_append_ntriples(StringInfo out, const Term *term)
+{
+	append_term(out, term, false);
+}
+
+char *
+term_to_text(const Term *term)
+{
+	StringInfoData out;
+
+	initStringInfo(&out);
+	append_term(&out, term, true);
+	return out.data;
 }
 
 char *
@@ -135,7 +158,7 @@ reject(const TermReader *reader, const char *problem)
 
 	ereport(ERROR, errcode(ERRCODE_INVALID_TEXT_REPRESENTATION),
 			errmsg("invalid input syntax for type rdfterm: \"%s\"", str_abbreviate(reader->input)),
-			errdetail("At character %d: %s.", str_char_count(before) + 1, problem),
+			errdetail("At character %d: %s.", chars_count(before) + 1, problem),
 			errhint("Write <http://example.org/iri>, \"text\", \"text\"@en, \"text\"^^<datatype>, "
 					"_:label, a number, true or false; or use rdf.iri() or rdf.literal()."));
 }
@@ -150,38 +173,15 @@ accept_text(TermReader *reader, Str expected)
 }
 
 static void
-read_code_point(TermReader *reader, int digits, StringInfo out)
-{
-	pg_wchar code = 0;
-	unsigned char bytes[MAX_MULTIBYTE_CHAR_LEN];
-
-	for (int i = 0; i < digits; i++)
-	{
-		if (i >= reader->rest.len || ascii_hex_value(reader->rest.data[i]) < 0)
-			reject(reader, psprintf("expected %d hexadecimal digits", digits));
-		code = code << 4 | ascii_hex_value(reader->rest.data[i]);
-	}
-	if (code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF))
-		reject(reader, "the escape is not a Unicode character");
-	reader->rest = str_skip(reader->rest, digits);
-	unicode_to_utf8(code, bytes);
-	appendBinaryStringInfo(out, (char *) bytes, pg_utf_mblen(bytes));
-}
-
-/* After the backslash. */
-static void
 read_escape(TermReader *reader, StringInfo out)
 {
-	char letter = reader->rest.len > 0 ? reader->rest.data[0] : '\0';
-	const char *known = letter == '\0' ? NULL : strchr(escape_letters, letter);
+	pg_wchar c;
+	int length = chars_decode_escape(reader->rest.data, reader->rest.data + reader->rest.len, &c);
 
-	if (known == NULL && letter != 'u' && letter != 'U')
-		reject(reader, "unknown escape");
-	reader->rest = str_skip(reader->rest, 1);
-	if (known != NULL)
-		appendStringInfoChar(out, escaped_characters[known - escape_letters]);
-	else
-		read_code_point(reader, letter == 'u' ? 4 : 8, out);
+	if (length == 0)
+		reject(reader, "invalid escape");
+	reader->rest = str_skip(reader->rest, length);
+	chars_append(out, c);
 }
 
 /* Reads through the closing delimiter.  Copies only if there are escapes. */
@@ -202,7 +202,8 @@ read_delimited(TermReader *reader, char delimiter)
 		if (reader->rest.len == 0)
 			reject(reader, psprintf("expected a closing %c", delimiter));
 		closed = reader->rest.data[0] == delimiter;
-		reader->rest = str_skip(reader->rest, 1);
+		if (closed)
+			reader->rest = str_skip(reader->rest, 1);
 
 		if (out.data == NULL && closed)
 			return run;
@@ -222,6 +223,9 @@ read_iri(TermReader *reader)
 	TermReader start = *reader;
 	Str iri = read_delimited(reader, '>');
 
+	/* With an escape, it is taken as it is: see append_iri(). */
+	if (iri.data != start.rest.data)
+		return iri;
 	if (!iri_has_valid_characters(iri))
 		reject(&start, "an IRI cannot hold spaces, control characters or any of <>\"{}|^`\\");
 	if (!iri_is_absolute(iri))
@@ -247,7 +251,7 @@ read_datatype(TermReader *reader)
 		reject(reader, "expected a datatype, as <iri> or xsd:name");
 	for (int i = 0; i < reader->rest.len; i++)
 	{
-		if (!ascii_is_letter(reader->rest.data[i]) && !ascii_is_digit(reader->rest.data[i]))
+		if (!chars_is_letter(reader->rest.data[i]) && !chars_is_digit(reader->rest.data[i]))
 			reject(reader, "expected the name of an XSD datatype");
 	}
 	return str_from_cstring(psprintf(XSD_NS "%s", str_to_cstring(take_rest(reader))));

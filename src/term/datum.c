@@ -1,0 +1,302 @@
+/*
+ * datum.c
+ *	  Converters between terms and a column of any type: domains, input functions and errors.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "catalog/pg_type.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/resowner.h"
+#include "utils/typcache.h"
+
+#include "term/native.h"
+#include "term/rdfterm.h"
+#include "term/value.h"
+
+struct DatumConverter
+{
+	Oid type;
+	int32 typmod;
+	Oid base_type;
+	int32 base_typmod;
+	NativeType native;
+	bool has_constraints;
+	void *domain_cache;
+	MemoryContext context;
+
+	/* for NATIVE_OTHER */
+	FmgrInfo input;
+	FmgrInfo output;
+	Oid input_parameter;
+};
+
+NativeType
+datum_native_type(Oid type)
+{
+	static const struct
+	{
+		Oid type;
+		NativeType native;
+	} rules[] = {
+		{TEXTOID, NATIVE_TEXT},			{VARCHAROID, NATIVE_TEXT},
+		{BYTEAOID, NATIVE_BYTEA},		{BOOLOID, NATIVE_BOOLEAN},
+		{INT2OID, NATIVE_INT2},			{INT4OID, NATIVE_INT4},
+		{INT8OID, NATIVE_INT8},			{NUMERICOID, NATIVE_NUMERIC},
+		{FLOAT4OID, NATIVE_FLOAT4},		{FLOAT8OID, NATIVE_FLOAT8},
+		{DATEOID, NATIVE_DATE},			{TIMEOID, NATIVE_TIME},
+		{TIMETZOID, NATIVE_TIMETZ},		{TIMESTAMPOID, NATIVE_TIMESTAMP},
+		{INTERVALOID, NATIVE_INTERVAL}, {TIMESTAMPTZOID, NATIVE_TIMESTAMPTZ},
+	};
+
+	type = getBaseType(type);
+	for (int i = 0; i < lengthof(rules); i++)
+	{
+		if (rules[i].type == type)
+			return rules[i].native;
+	}
+	return type == rdfterm_type_oid() ? NATIVE_RDFTERM : NATIVE_OTHER;
+}
+
+DatumConverter *
+datum_converter(Oid type, int32 typmod)
+{
+	DatumConverter *converter = palloc0(sizeof(DatumConverter));
+
+	converter->type = type;
+	converter->typmod = converter->base_typmod = typmod;
+	converter->base_type = getBaseTypeAndTypmod(type, &converter->base_typmod);
+	converter->native = datum_native_type(converter->base_type);
+	converter->has_constraints = converter->base_type != type && DomainHasConstraints(type);
+	converter->context = CurrentMemoryContext;
+
+	if (converter->native == NATIVE_OTHER)
+	{
+		Oid function;
+		bool is_varlena;
+
+		getTypeInputInfo(converter->base_type, &function, &converter->input_parameter);
+		fmgr_info(function, &converter->input);
+		getTypeOutputInfo(converter->base_type, &function, &is_varlena);
+		fmgr_info(function, &converter->output);
+	}
+	return converter;
+}
+
+Str
+datum_text_of_term(const Term *term)
+{
+	char *text;
+
+	if (term->kind != TERM_BLANK)
+		return term->text;
+	text = palloc(term->text.len + 2);
+	text[0] = '_';
+	text[1] = ':';
+	memcpy(text + 2, term->text.data, term->text.len);
+	return str_make(text, term->text.len + 2);
+}
+
+/* Does the conversion run code that refuses a value by raising an error? */
+static inline bool
+may_raise(const DatumConverter *converter, const Term *term)
+{
+	return converter->has_constraints ||
+		   (converter->native == NATIVE_OTHER && term->kind != TERM_UNBOUND);
+}
+
+static inline bool
+convert(DatumConverter *converter, const Term *term, Datum *value)
+{
+	if (term->kind == TERM_UNBOUND)
+		*value = (Datum) 0;
+	else if (converter->native != NATIVE_OTHER)
+	{
+		if (!native_from_term(converter->native, converter->base_typmod, term, value))
+			return false;
+	}
+	else if (str_has_nul(term->text))
+		return false;
+	else
+		*value = InputFunctionCall(&converter->input, str_to_cstring(datum_text_of_term(term)),
+								   converter->input_parameter, converter->base_typmod);
+
+	if (converter->has_constraints)
+		domain_check(*value, term->kind == TERM_UNBOUND, converter->type, &converter->domain_cache,
+					 converter->context);
+	return true;
+}
+
+/* Called while catching an error.  Raises it again unless it is about the value. */
+static ErrorData *
+take_refusal(MemoryContext context)
+{
+	ErrorData *error;
+	int category;
+
+	MemoryContextSwitchTo(context);
+	error = CopyErrorData();
+	category = ERRCODE_TO_CATEGORY(error->sqlerrcode);
+
+	/* Some types, PostGIS's among them, report bad syntax as an internal error. */
+	if (category != ERRCODE_DATA_EXCEPTION && category != ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION &&
+		error->sqlerrcode != ERRCODE_SYNTAX_ERROR && error->sqlerrcode != ERRCODE_INTERNAL_ERROR)
+		PG_RE_THROW();
+	FlushErrorState();
+	return error;
+}
+
+/* After a refusal, the caller must raise an error or roll back. */
+static bool
+convert_catching(DatumConverter *converter, const Term *term, Datum *value, ErrorData **refusal)
+{
+	MemoryContext context = CurrentMemoryContext;
+	volatile bool fits = false;
+
+	PG_TRY();
+	{
+		fits = convert(converter, term, value);
+	}
+	PG_CATCH();
+	{
+		*refusal = take_refusal(context);
+	}
+	PG_END_TRY();
+	return fits;
+}
+
+static const char *
+explain_misfit(const DatumConverter *converter, const Term *term, int *sqlstate)
+{
+	Value value;
+
+	value_from_term(term, &value);
+	*sqlstate = ERRCODE_INVALID_TEXT_REPRESENTATION;
+	if (converter->native == NATIVE_RDFTERM)
+		return "The term is malformed.";
+	if (converter->native != NATIVE_BYTEA && str_has_nul(term->text))
+	{
+		*sqlstate = ERRCODE_UNTRANSLATABLE_CHARACTER;
+		return "It holds the character U+0000, which only rdfterm and bytea can.";
+	}
+	if (converter->native == NATIVE_TEXT)
+	{
+		*sqlstate = ERRCODE_STRING_DATA_RIGHT_TRUNCATION;
+		return "It is too long.";
+	}
+	if (term->kind != TERM_LITERAL)
+		return "It is not a literal.";
+	if (value.kind == VALUE_ILL_TYPED || converter->native == NATIVE_BYTEA)
+		return "Its lexical form is not valid for its datatype.";
+	if (value_is_numeric(&value) && converter->native >= NATIVE_INT2 &&
+		converter->native <= NATIVE_FLOAT8)
+	{
+		*sqlstate = ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE;
+		return converter->native <= NATIVE_INT8 ? "It is out of range, or not a whole number." :
+												  "It is out of range.";
+	}
+	return "Its lexical form is not a value of that type, as XML Schema writes it.";
+}
+
+static void report_misfit(const DatumConverter *converter, const Term *term, const char *column,
+						  const ErrorData *refusal) pg_attribute_noreturn();
+
+static void
+report_misfit(const DatumConverter *converter, const Term *term, const char *column,
+			  const ErrorData *refusal)
+{
+	const char *type = format_type_with_typemod(converter->type, converter->typmod);
+	const char *name = term->kind == TERM_UNBOUND ? "an unbound variable" : term_abbreviate(term);
+	int sqlstate = refusal != NULL ? refusal->sqlerrcode : 0;
+	const char *detail = refusal != NULL ? psprintf("The type says: %s.", refusal->message) :
+										   explain_misfit(converter, term, &sqlstate);
+
+	if (column == NULL)
+		ereport(ERROR, errcode(sqlstate), errmsg("cannot convert %s to type %s", name, type),
+				errdetail_internal("%s", detail));
+	ereport(ERROR, errcode(sqlstate),
+			errmsg("%s does not fit column \"%s\" of type %s", name, column, type),
+			errdetail_internal("%s", detail),
+			errhint("Declare the column as text or rdfterm. On a foreign table, the option "
+					"on_error 'null' reads such terms as NULL."));
+}
+
+Datum
+datum_from_term(DatumConverter *converter, const Term *term, const char *column, bool *isnull)
+{
+	ErrorData *refusal = NULL;
+	Datum value;
+
+	if (may_raise(converter, term) ? !convert_catching(converter, term, &value, &refusal) :
+									 !convert(converter, term, &value))
+		report_misfit(converter, term, column, refusal);
+	*isnull = term->kind == TERM_UNBOUND;
+	return value;
+}
+
+static bool
+convert_in_subtransaction(DatumConverter *converter, const Term *term, Datum *value)
+{
+	MemoryContext context = CurrentMemoryContext;
+	ResourceOwner owner = CurrentResourceOwner;
+	ErrorData *refusal = NULL;
+	volatile bool fits = false;
+
+	BeginInternalSubTransaction(NULL);
+	MemoryContextSwitchTo(context);
+	PG_TRY();
+	{
+		fits = convert_catching(converter, term, value, &refusal);
+	}
+	PG_FINALLY();
+	{
+		if (fits)
+			ReleaseCurrentSubTransaction();
+		else
+			RollbackAndReleaseCurrentSubTransaction();
+		MemoryContextSwitchTo(context);
+		CurrentResourceOwner = owner;
+	}
+	PG_END_TRY();
+	return fits;
+}
+
+bool
+datum_try_from_term(DatumConverter *converter, const Term *term, Datum *value, bool *isnull)
+{
+	bool fits = may_raise(converter, term) ? convert_in_subtransaction(converter, term, value) :
+											 convert(converter, term, value);
+
+	if (!fits)
+		*value = (Datum) 0;
+	*isnull = !fits || term->kind == TERM_UNBOUND;
+	return fits;
+}
+
+bool
+datum_try_to_term(DatumConverter *converter, Datum value, Term *term)
+{
+	if (converter->native != NATIVE_OTHER)
+		return native_to_term(converter->native, value, term);
+	*term =
+		term_literal(str_from_cstring(OutputFunctionCall(&converter->output, value)), DT_STRING);
+	return true;
+}
+
+Term
+datum_to_term(DatumConverter *converter, Datum value)
+{
+	Term term;
+	Oid output;
+	bool is_varlena;
+
+	if (datum_try_to_term(converter, value, &term))
+		return term;
+	getTypeOutputInfo(converter->base_type, &output, &is_varlena);
+	ereport(ERROR, errcode(ERRCODE_DATETIME_VALUE_OUT_OF_RANGE),
+			errmsg("cannot convert %s \"%s\" to an RDF term", format_type_be(converter->base_type),
+				   OidOutputFunctionCall(output, value)),
+			errdetail("XML Schema has no infinite dates, no durations of mixed signs, and only "
+					  "zones of whole minutes up to 14 hours."));
+}
