@@ -16,13 +16,20 @@ typedef struct FunctionEnv
 	MemoryContext context; /* lasts as long as the query */
 	TimestampTz now;
 	uint64 solution; /* differs from one solution to the next, for BNODE(label) */
+
+	/* BNODE's own; zero at first */
+	uint64 blank_prefix;
+	uint64 blank_count;
 } FunctionEnv;
+
+/* The namespace of the functions that this extension adds. */
+#define FDW_NS "urn:sparql_fdw:"
 
 typedef struct FunctionCall FunctionCall;
 
 /*
  * Returns false for a type error.  The arguments are all bound.  The result may point into
- * them, and into the current memory context, which is short-lived.
+ * them, and into the current memory context, which is short-lived.  It is not one of them.
  */
 typedef bool (*FunctionBody)(FunctionCall *call, Value *args, Value *result);
 

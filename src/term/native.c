@@ -279,8 +279,7 @@ numeric_to_value(Datum datum, Value *value)
 static bool
 timetz_to_value(const TimeTzADT *time, Value *value)
 {
-	value_from_moment(VALUE_TIME, moment_from_microseconds(time->time % USECS_PER_DAY, true),
-					  value);
+	value_from_moment(VALUE_TIME, moment_from_microseconds(time->time, true), value);
 	value->moment.zone_minutes = (int16) (-time->zone / SECS_PER_MINUTE);
 	return time->zone % SECS_PER_MINUTE == 0 && Abs(value->moment.zone_minutes) <= MAX_ZONE_MINUTES;
 }
@@ -327,9 +326,8 @@ native_to_value(NativeType type, Datum datum, Value *value)
 				value);
 			return !DATE_NOT_FINITE(DatumGetDateADT(datum));
 		case NATIVE_TIME:
-			value_from_moment(
-				VALUE_TIME, moment_from_microseconds(DatumGetTimeADT(datum) % USECS_PER_DAY, false),
-				value);
+			value_from_moment(VALUE_TIME, moment_from_microseconds(DatumGetTimeADT(datum), false),
+							  value);
 			return true;
 		case NATIVE_TIMETZ:
 			return timetz_to_value(DatumGetTimeTzADTP(datum), value);

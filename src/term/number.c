@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "utils/builtins.h"
 
 #include "term/number.h"
@@ -136,6 +138,25 @@ exact_compare(const ExactNumber *a, const ExactNumber *b)
 	order = DatumGetInt32(DirectFunctionCall2(numeric_cmp, NumericGetDatum(exact_to_numeric(a)),
 											  NumericGetDatum(exact_to_numeric(b))));
 	return (order > 0) - (order < 0);
+}
+
+double
+real_round(double real, Rounding rounding)
+{
+	switch (rounding)
+	{
+		case ROUND_DOWN:
+			return floor(real);
+		case ROUND_UP:
+			return ceil(real);
+		case ROUND_TOWARD_ZERO:
+			return trunc(real);
+		case ROUND_HALF_UP:
+			break;
+	}
+
+	/* Adding a half first would itself round. */
+	return real - floor(real) >= 0.5 ? ceil(real) : floor(real);
 }
 
 ExactNumber

@@ -79,6 +79,7 @@ extern bool exact_to_scaled(const ExactNumber *exact, int scale, int64 *result);
 extern ExactNumber exact_from_scaled(int128 digits, int scale);
 extern int exact_sign(const ExactNumber *exact);
 extern int exact_compare(const ExactNumber *a, const ExactNumber *b);
+extern double real_round(double real, Rounding rounding);
 extern ExactNumber exact_round(const ExactNumber *exact, Rounding rounding);
 
 /*

@@ -123,6 +123,13 @@ value_from_moment(ValueKind kind, Moment moment, Value *value)
 {
 	value_init(value, kind,
 			   kind == VALUE_DATE_TIME ? DT_DATE_TIME : (kind == VALUE_DATE ? DT_DATE : DT_TIME));
+	if (kind == VALUE_TIME)
+		moment.seconds = moment_second_of_day(&moment);
+	else if (kind == VALUE_DATE)
+	{
+		moment.seconds -= moment_second_of_day(&moment);
+		moment.nanoseconds = 0;
+	}
 	value->moment = moment;
 }
 

@@ -137,6 +137,7 @@ value_from_exact(ValueKind kind, ExactNumber exact, Value *value)
 	value->exact = exact;
 }
 
+/* Keeps the part of the moment that the kind has. */
 extern void value_from_moment(ValueKind kind, Moment moment, Value *value);
 
 /* Of a numeric value, rounded to nearest. */

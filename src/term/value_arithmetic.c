@@ -57,13 +57,6 @@ shift_moment(const Value *start, int sign, const Duration *duration, Value *resu
 
 	if ((start->kind == VALUE_TIME && shift.months != 0) || !moment_add(&moment, &shift))
 		return false;
-	if (start->kind == VALUE_TIME)
-		moment.seconds = moment_second_of_day(&moment);
-	else if (start->kind == VALUE_DATE)
-	{
-		moment.seconds -= moment_second_of_day(&moment);
-		moment.nanoseconds = 0;
-	}
 	value_from_moment(start->kind, moment, result);
 	return true;
 }
