@@ -1,0 +1,279 @@
+/*
+ * request.c
+ *	  Reads the arguments that the query and update functions share, and finds who answers.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "foreign/foreign.h"
+#include "miscadmin.h"
+#include "utils/acl.h"
+#include "utils/array.h"
+#include "utils/builtins.h"
+#include "utils/jsonb.h"
+
+#include "algebra/bindings.h"
+#include "api/request.h"
+#include "remote/client.h"
+#include "store/access.h"
+#include "syntax/parser.h"
+#include "syntax/prefixes.h"
+#include "term/iri.h"
+
+typedef enum SharedArgument
+{
+	ARGUMENT_SERVER,
+	ARGUMENT_BASE,
+	ARGUMENT_BINDINGS,
+	ARGUMENT_LANGUAGE,
+	ARGUMENT_ENTAILMENT,
+	ARGUMENT_DEFAULT_GRAPHS,
+	ARGUMENT_NAMED_GRAPHS,
+	SHARED_ARGUMENT_COUNT
+} SharedArgument;
+
+static const NullableDatum *
+shared_argument(FunctionCallInfo fcinfo, SharedArgument argument)
+{
+	return &fcinfo->args[PG_NARGS() - SHARED_ARGUMENT_COUNT + argument];
+}
+
+static const char *
+text_argument(FunctionCallInfo fcinfo, SharedArgument argument, const char *if_null)
+{
+	const NullableDatum *given = shared_argument(fcinfo, argument);
+
+	return given->isnull ? if_null : TextDatumGetCString(given->value);
+}
+
+static Entailment
+read_entailment(const char *name)
+{
+	static const char *const names[] = {"simple", "rdf", "rdfs", "owl-rl"};
+
+	for (size_t i = 0; i < lengthof(names); i++)
+		if (pg_strcasecmp(name, names[i]) == 0)
+			return (Entailment) i;
+	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("unknown entailment regime \"%s\"", name),
+			errhint("The regimes are \"simple\", \"rdf\", \"rdfs\" and \"owl-rl\"."));
+}
+
+static List *
+read_graphs(const NullableDatum *array)
+{
+	List *graphs = NIL;
+	Datum *elements;
+	int count;
+
+	if (array->isnull)
+		return NIL;
+	deconstruct_array(DatumGetArrayTypeP(array->value), TEXTOID, -1, false, TYPALIGN_INT, &elements,
+					  NULL, &count);
+	for (int i = 0; i < count; i++)
+	{
+		Term *graph = palloc(sizeof(Term));
+
+		*graph = term_iri(str_from_cstring(TextDatumGetCString(elements[i])));
+		iri_check(graph->text);
+		graphs = lappend(graphs, graph);
+	}
+	return graphs;
+}
+
+static Dataset *
+read_dataset(FunctionCallInfo fcinfo)
+{
+	const NullableDatum *default_graphs = shared_argument(fcinfo, ARGUMENT_DEFAULT_GRAPHS);
+	const NullableDatum *named_graphs = shared_argument(fcinfo, ARGUMENT_NAMED_GRAPHS);
+	Dataset *dataset;
+
+	if (default_graphs->isnull && named_graphs->isnull)
+		return NULL;
+	dataset = palloc(sizeof(Dataset));
+	*dataset = (Dataset){read_graphs(default_graphs), read_graphs(named_graphs)};
+	return dataset;
+}
+
+static void
+set_update_dataset(SparqlUpdate *update, Dataset *dataset)
+{
+	ListCell *cell;
+
+	foreach(cell, update->operations)
+	{
+		UpdateOperation *operation = lfirst(cell);
+
+		if (operation->using != NULL || operation->with.kind != TERM_UNBOUND)
+			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+					errmsg("cannot give graphs as arguments to an update that has USING or WITH"));
+		if (operation->kind == UPDATE_MODIFY)
+			operation->using = dataset;
+	}
+}
+
+static void
+report_binding(void *name)
+{
+	errcontext("binding of variable ?%s", (const char *) name);
+}
+
+static Term
+read_bound_term(const JsonbValue *value)
+{
+	switch (value->type)
+	{
+		case jbvNull:
+			return (Term){0};
+		case jbvString:
+			return term_from_text(str_make(value->val.string.val, value->val.string.len));
+		case jbvBool:
+			return term_from_text(value->val.boolean ? STR("true") : STR("false"));
+		case jbvNumeric:
+			return term_from_text(str_from_cstring(DatumGetCString(
+				DirectFunctionCall1(numeric_out, NumericGetDatum(value->val.numeric)))));
+		default:
+			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+					errmsg("a binding must be one term, not an array or an object"));
+	}
+}
+
+/* A misspelt name must not pass: its variable would match everything. */
+static VarId
+find_bound_variable(const VarTable *vars, Str name)
+{
+	VarId var;
+
+	if (name.len > 0 && (name.data[0] == '?' || name.data[0] == '$'))
+		name = str_make(name.data + 1, name.len - 1);
+	var = vars_find(vars, name);
+	if (var == NO_VAR)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("cannot bind variable ?%s, because the request does not have it",
+					   str_to_cstring(name)));
+	return var;
+}
+
+/* A term for each variable, as algebra/bindings.h wants them. */
+static Term *
+read_bindings(Jsonb *bindings, const VarTable *vars)
+{
+	Term *values = palloc0(vars_count(vars) * sizeof(Term));
+	JsonbIterator *iterator = JsonbIteratorInit(&bindings->root);
+	JsonbValue value;
+
+	if (JsonbIteratorNext(&iterator, &value, true) != WJB_BEGIN_OBJECT)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("bindings must be a JSON object"),
+				errhint("For example: jsonb_build_object('name', rdf.literal('Ann'))."));
+	while (JsonbIteratorNext(&iterator, &value, true) == WJB_KEY)
+	{
+		VarId var = find_bound_variable(vars, str_make(value.val.string.val, value.val.string.len));
+		ErrorContextCallback callback = {error_context_stack, report_binding,
+										 unconstify(char *, vars_name(vars, var))};
+
+		JsonbIteratorNext(&iterator, &value, true);
+		error_context_stack = &callback;
+		values[var] = read_bound_term(&value);
+		error_context_stack = callback.previous;
+	}
+	return values;
+}
+
+static void
+apply_bindings(Request *request, Jsonb *bindings)
+{
+	if (request->query != NULL)
+		request->query =
+			bindings_apply_to_query(request->query, read_bindings(bindings, request->query->vars));
+	else
+		request->update = bindings_apply_to_update(request->update,
+												   read_bindings(bindings, request->update->vars));
+}
+
+Request
+request_read(FunctionCallInfo fcinfo, RequestKind kind)
+{
+	const text *argument = PG_GETARG_TEXT_PP(0);
+	Str source = str_make(VARDATA_ANY(argument), VARSIZE_ANY_EXHDR(argument));
+	const char *language = text_argument(fcinfo, ARGUMENT_LANGUAGE, "sparql");
+	const NullableDatum *bindings = shared_argument(fcinfo, ARGUMENT_BINDINGS);
+	Dataset *dataset = read_dataset(fcinfo);
+	ParseOptions options = {
+		.base = str_from_cstring(text_argument(fcinfo, ARGUMENT_BASE, "")),
+		.fallback_prefixes = prefixes_lookup,
+	};
+	Request request = {
+		.server_name = text_argument(fcinfo, ARGUMENT_SERVER, NULL),
+		.engine.entailment = read_entailment(text_argument(fcinfo, ARGUMENT_ENTAILMENT, "simple")),
+	};
+
+	if (kind != REQUEST_QUERY && pg_strcasecmp(language, "update") == 0)
+		kind = REQUEST_UPDATE;
+	else
+		options.language = parse_language_name(language);
+
+	if (kind == REQUEST_UPDATE)
+	{
+		request.update = parse_update(source, &options);
+		if (dataset != NULL)
+			set_update_dataset(request.update, dataset);
+	}
+	else
+	{
+		request.query = parse_query(source, &options);
+		if (dataset != NULL)
+			request.query->dataset = dataset;
+	}
+	if (!bindings->isnull)
+		apply_bindings(&request, DatumGetJsonbP(bindings->value));
+	return request;
+}
+
+static Oid
+find_server(const char *name)
+{
+	ForeignServer *server = GetForeignServerByName(name, false);
+	const char *wrapper = GetForeignDataWrapper(server->fdwid)->fdwname;
+
+	if (strcmp(wrapper, "sparql_fdw") != 0)
+		ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
+				errmsg("server \"%s\" does not belong to sparql_fdw", name),
+				errdetail("Its foreign-data wrapper is \"%s\".", wrapper));
+	return server->serverid;
+}
+
+RemoteServer *
+request_authorize(const Request *request, AclMode access)
+{
+	Oid server = request->server_name != NULL ? find_server(request->server_name) : InvalidOid;
+	AclResult result;
+
+	if (!OidIsValid(server) || !remote_server_has_endpoint(server))
+	{
+		store_check_access(InvalidOid, access);
+		return NULL;
+	}
+	result = pg_foreign_server_aclcheck(server, GetUserId(), ACL_USAGE);
+	if (result != ACLCHECK_OK)
+		aclcheck_error(result, OBJECT_FOREIGN_SERVER, request->server_name);
+	if (request->engine.entailment != ENTAILMENT_SIMPLE)
+		ereport(
+			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			errmsg("entailment is available only on the local store"),
+			errdetail("Server \"%s\" decides for itself what it infers.", request->server_name));
+	return remote_server_open(server, InvalidOid, NIL);
+}
+
+Solutions *
+request_run(const Request *request)
+{
+	RemoteServer *server = request_authorize(request, ACL_SELECT);
+	EngineOptions *options;
+
+	if (server != NULL)
+		return remote_query(server, request->query);
+	options = palloc(sizeof(EngineOptions));
+	*options = request->engine;
+	return engine_run(request->query, options);
+}

@@ -1,0 +1,45 @@
+/*
+ * request.h
+ *	  What the SQL functions that take a query or an update share: their named arguments.
+ */
+#ifndef API_REQUEST_H
+#define API_REQUEST_H
+
+#include "fmgr.h"
+#include "nodes/parsenodes.h"
+
+#include "algebra/update.h"
+#include "engine/engine.h"
+#include "remote/server.h"
+
+typedef struct Request
+{
+	SparqlQuery *query; /* one of these two, with the bindings and the dataset applied */
+	SparqlUpdate *update;
+	const char *server_name; /* NULL if none was given */
+	EngineOptions engine;
+} Request;
+
+typedef enum RequestKind
+{
+	REQUEST_QUERY,
+	REQUEST_UPDATE,
+	REQUEST_EITHER /* an update if the language is 'update' */
+} RequestKind;
+
+/*
+ * The text is the function's first argument, and not NULL.  The shared arguments are its last
+ * ones, in the order of src/api/sql/41_queries.sql.
+ */
+extern Request request_read(FunctionCallInfo fcinfo, RequestKind kind);
+
+/*
+ * The remote server that is to answer, or NULL for the local store.  Checks that the user may use
+ * the one, or has "access" to the other.
+ */
+extern RemoteServer *request_authorize(const Request *request, AclMode access);
+
+/* Starts the query, in the current memory context. */
+extern Solutions *request_run(const Request *request);
+
+#endif
