@@ -30,6 +30,15 @@ extern VarId vars_find(const VarTable *vars, Str name);
 extern const char *vars_name(const VarTable *vars, VarId var);
 
 /*
+ * Any text will do as a name, such as a column's.  vars_label() gives it back, while vars_name()
+ * gives a substitute if SPARQL does not allow it.
+ */
+extern const char *vars_label(const VarTable *vars, VarId var);
+
+/* The length of the longest name at "p" that SPARQL allows. */
+extern int vars_match_name(const char *p, const char *end);
+
+/*
  * A variable that the user did not name: a blank node in a pattern, an aggregate's result, a
  * rewrite's helper.  SELECT * and COUNT(DISTINCT *) leave it out, and vars_find() does not find
  * it.  vars_name() gives it a name that no other variable has, which is the one that the writer

@@ -58,7 +58,7 @@ describe_projection(const SparqlQuery *query)
 	initStringInfo(&text);
 	foreach(cell, projection)
 		appendStringInfo(&text, "%s?%s", text.len > 0 ? ", " : "",
-						 vars_name(query->vars, lfirst_int(cell)));
+						 vars_label(query->vars, lfirst_int(cell)));
 	return text.len > 0 ? text.data : "no variables";
 }
 
@@ -73,7 +73,7 @@ find_column_variable(const SparqlQuery *query, const char *column)
 
 	foreach(cell, projection)
 	{
-		const char *name = vars_name(query->vars, lfirst_int(cell));
+		const char *name = vars_label(query->vars, lfirst_int(cell));
 
 		if (strcmp(name, column) == 0)
 			return foreach_current_index(cell);
@@ -183,10 +183,11 @@ rdf_ask(PG_FUNCTION_ARGS)
 typedef struct Stream
 {
 	Solutions *solutions;
-	TupleDesc descriptor;			  /* rdf.construct */
-	DatumConverter *text_converter;	  /* rdf.rows */
-	DatumConverter *number_converter; /* likewise */
-	DocumentWriter *document;		  /* rdf.results */
+	TupleDesc descriptor;	  /* rdf.construct */
+	const SparqlQuery *query; /* rdf.rows */
+	DatumConverter *text_converter;
+	DatumConverter *number_converter;
+	DocumentWriter *document; /* rdf.results */
 } Stream;
 
 typedef void (*StreamOpen)(Stream *stream, FunctionCallInfo fcinfo);
@@ -236,6 +237,7 @@ open_rows(Stream *stream, FunctionCallInfo fcinfo)
 {
 	Request request = read_query_of_form(fcinfo, QUERY_SELECT);
 
+	stream->query = request.query;
 	stream->text_converter = datum_converter(TEXTOID, -1);
 	stream->number_converter = datum_converter(NUMERICOID, -1);
 	stream->solutions = request_run(&request);
@@ -265,6 +267,7 @@ static bool
 next_object(Stream *stream, Datum *object)
 {
 	const Term *row = solutions_next(stream->solutions);
+	const List *projection = query_projection(stream->query);
 	JsonbParseState *state = NULL;
 
 	if (row == NULL)
@@ -272,7 +275,8 @@ next_object(Stream *stream, Datum *object)
 	pushJsonbValue(&state, WJB_BEGIN_OBJECT, NULL);
 	for (int i = 0; i < stream->solutions->width; i++)
 	{
-		char *name = unconstify(char *, stream->solutions->names[i]);
+		char *name =
+			unconstify(char *, vars_label(stream->query->vars, list_nth_int(projection, i)));
 		JsonbValue item = {.type = jbvString,
 						   .val.string = {.len = (int) strlen(name), .val = name}};
 

@@ -295,33 +295,6 @@ scan_marked(Token *token, TokenKind kind, const char *p, int skip, int length)
 	return length > 0 ? p + skip + length : p + 1;
 }
 
-static int
-match_variable_name(const char *start, const char *end)
-{
-	const char *p = start;
-
-	for (;;)
-	{
-		pg_wchar c;
-		int length;
-
-		while (chars_is_letter(*p) || chars_is_digit(*p) || *p == '_')
-			p++;
-		length = IS_HIGHBIT_SET(*p) ? chars_decode(p, end, &c) : 0;
-		if (length == 0 || !(p == start ? chars_is_pn_u(c) : chars_is_pn(c)))
-			return (int) (p - start);
-		p += length;
-	}
-}
-
-bool
-lexer_is_variable_name(const char *name)
-{
-	int length = (int) strlen(name);
-
-	return length > 0 && match_variable_name(name, name + length) == length;
-}
-
 /* XML's NCNameChar*, of which SeRQL's names are made. */
 static int
 match_xml_name(const char *start, const char *end)
@@ -388,7 +361,7 @@ scan_token(Lexer *lexer, const char *p, const char *end)
 	{
 		case '?':
 		case '$':
-			return scan_marked(token, TOKEN_VARIABLE, p, 1, match_variable_name(q, end));
+			return scan_marked(token, TOKEN_VARIABLE, p, 1, vars_match_name(q, end));
 		case '@':
 			return scan_marked(token, TOKEN_LANGUAGE, p, 1, chars_match_language(q, end));
 		case '"':

@@ -73,8 +73,6 @@ extern void lexer_error(Lexer *lexer, const char *position, const char *format, 
 extern void lexer_report(Lexer *lexer, const char *position, int sqlstate, const char *problem,
 						 const char *hint) pg_attribute_noreturn();
 
-extern bool lexer_is_variable_name(const char *name);
-
 /* The rest is in terms.c. */
 extern void lexer_declare_prefix(Lexer *lexer, Str name, Str iri);
 
@@ -91,6 +89,8 @@ extern bool lexer_accept_term(Lexer *lexer, Term *term);
 
 /* Consumes one of = != < <= > >=, if one is next. */
 extern bool lexer_accept_comparison(Lexer *lexer, Builtin *comparison);
+
+extern void lexer_check_arity(Lexer *lexer, const char *position, Builtin builtin, int count);
 
 static inline const char *
 lexer_position(const Lexer *lexer)

@@ -95,8 +95,6 @@ parse_builtin(Parser *parser, Builtin builtin)
 {
 	Lexer *lexer = parser->lexer;
 	const char *position = lexer_position(lexer);
-	int least = builtin_min_args(builtin);
-	int most = builtin_max_args(builtin);
 	SparqlExpr *call;
 
 	lexer_advance(lexer);
@@ -109,10 +107,7 @@ parse_builtin(Parser *parser, Builtin builtin)
 	}
 
 	call = expr_call(builtin, parse_arguments(parser));
-	if (list_length(call->args) < least || list_length(call->args) > most)
-		lexer_error(lexer, position, "expected %s%d argument%s for %s, found %d",
-					least < most ? psprintf("%d or ", least) : "", most, most == 1 ? "" : "s",
-					builtin_name(builtin), list_length(call->args));
+	lexer_check_arity(lexer, position, builtin, list_length(call->args));
 	if (builtin == FN_IRI && lexer->base.len > 0)
 		call->term = term_iri(lexer->base);
 	return call;

@@ -204,3 +204,15 @@ lexer_accept_comparison(Lexer *lexer, Builtin *comparison)
 	lexer_advance(lexer);
 	return true;
 }
+
+void
+lexer_check_arity(Lexer *lexer, const char *position, Builtin builtin, int count)
+{
+	int least = builtin_min_args(builtin);
+	int most = builtin_max_args(builtin);
+
+	if (count < least || count > most)
+		lexer_error(lexer, position, "expected %s%d argument%s for %s, found %d",
+					least < most ? psprintf("%d or ", least) : "", most, most == 1 ? "" : "s",
+					builtin_name(builtin), count);
+}

@@ -6,19 +6,13 @@
 
 #include "algebra/build.h"
 #include "algebra/walk.h"
-#include "syntax/lexer.h"
 #include "syntax/writer.h"
 #include "syntax/writing.h"
 
 static void
 count_mention(Walker *walker, VarId var)
 {
-	Writer *writer = walker->arg;
-	const char *name = vars_name(writer->vars, var);
-
-	if (writer->usage[var].mentions++ == 0 && !lexer_is_variable_name(name))
-		ereport(ERROR, errcode(ERRCODE_INVALID_NAME),
-				errmsg("\"%s\" is not a valid name for a SPARQL variable", name));
+	((Writer *) walker->arg)->usage[var].mentions++;
 }
 
 static bool
