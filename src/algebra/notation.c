@@ -36,33 +36,20 @@ put(Notation *notation, const char *text)
 	appendStringInfoString(notation->out, text);
 }
 
-static int
-skip_digits(const char **p, const char *end)
-{
-	const char *start = *p;
-
-	while (*p < end && chars_is_digit(**p))
-		(*p)++;
-	return (int) (*p - start);
-}
-
 bool
 notation_is_bare(const Term *term)
 {
-	const char *p = term->text.data;
-	const char *end = p + term->text.len;
+	Str text = term->text;
+	Datatype datatype;
 
 	if (term->datatype == DT_BOOLEAN)
-		return str_equal(term->text, STR("true")) || str_equal(term->text, STR("false"));
-	if (term->datatype != DT_INTEGER && term->datatype != DT_DECIMAL)
+		return str_equal(text, STR("true")) || str_equal(text, STR("false"));
+	if ((term->datatype != DT_INTEGER && term->datatype != DT_DECIMAL) || text.len == 0)
 		return false;
-	if (p < end && *p == '-')
-		p++;
-	if (skip_digits(&p, end) == 0)
-		return false;
-	if (term->datatype == DT_DECIMAL && (p == end || *p++ != '.' || skip_digits(&p, end) == 0))
-		return false;
-	return p == end;
+
+	/* Endpoints disagree about a leading plus or point. */
+	return chars_match_number(text.data, text.data + text.len, &datatype) == text.len &&
+		   datatype == term->datatype && chars_is_digit(text.data[text.data[0] == '-']);
 }
 
 void

@@ -237,7 +237,8 @@ note_volatile(Walker *walker, const SparqlExpr *expr)
 	if (expr->kind == EXPR_BUILTIN)
 		*found |= builtin_is_volatile(expr->builtin);
 	else if (expr->kind == EXPR_EXTENSION)
-		*found |= !str_starts_with(expr->term.text, STR(XSD_NS));
+		*found |= !str_starts_with(expr->term.text, STR(XSD_NS)) &&
+				  !str_starts_with(expr->term.text, STR("urn:sparql_fdw:"));
 	return !*found;
 }
 

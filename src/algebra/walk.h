@@ -53,7 +53,7 @@ extern SparqlExpr *expr_map_vars(const SparqlExpr *expr, const VarId *map);
 
 extern bool pattern_contains(const Pattern *pattern, PatternKind kind);
 
-/* Does it call a volatile builtin, or an extension function other than a cast? */
+/* Does it call a volatile builtin, or an extension function other than a cast or one of ours? */
 extern bool expr_is_volatile(const SparqlExpr *expr);
 
 /* Two EXISTS are equal only if they share their pattern. */

@@ -171,49 +171,6 @@ skip_space(const char *p, const char *end)
 }
 
 static const char *
-skip_digits(const char *p)
-{
-	while (chars_is_digit(*p))
-		p++;
-	return p;
-}
-
-static const char *
-skip_exponent(const char *p)
-{
-	const char *digits = p + 1;
-
-	if (*p != 'e' && *p != 'E')
-		return p;
-	if (*digits == '+' || *digits == '-')
-		digits++;
-	return chars_is_digit(*digits) ? skip_digits(digits) : p;
-}
-
-static bool
-starts_number(const char *p)
-{
-	if (*p == '+' || *p == '-')
-		p++;
-	return chars_is_digit(*p == '.' ? p[1] : *p);
-}
-
-static const char *
-scan_number(Token *token, const char *p)
-{
-	p = skip_digits(*p == '+' || *p == '-' ? p + 1 : p);
-	token->kind = TOKEN_INTEGER;
-	if (*p == '.' && (chars_is_digit(p[1]) || skip_exponent(p + 1) > p + 1))
-	{
-		token->kind = TOKEN_DECIMAL;
-		p = skip_digits(p + 1);
-	}
-	if (skip_exponent(p) > p)
-		token->kind = TOKEN_DOUBLE;
-	return skip_exponent(p);
-}
-
-static const char *
 scan_string(Lexer *lexer, const char *start, const char *end)
 {
 	char quote = *start;
@@ -338,7 +295,7 @@ scan_name(Lexer *lexer, const char *p, const char *end)
 			letters++;
 		if (letters < length && chars_is_digit(p[letters]))
 		{
-			int with_digits = (int) (skip_digits(p + letters) - p);
+			int with_digits = letters + (int) strspn(p + letters, "0123456789");
 
 			if (builtin_from_keyword(str_make(p, with_digits), &builtin))
 				letters = with_digits;
@@ -382,7 +339,9 @@ scan_token(Lexer *lexer, const char *p, const char *end)
 		default:
 			if (chars_is_letter(*p) || *p == ':' || IS_HIGHBIT_SET(*p))
 				return scan_name(lexer, p, end);
-			return starts_number(p) ? scan_number(token, p) : scan_operator(token, p, end);
+			q = p + chars_match_number(p, end, &token->datatype);
+			token->kind = TOKEN_NUMBER;
+			return q > p ? q : scan_operator(token, p, end);
 	}
 }
 

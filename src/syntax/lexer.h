@@ -19,9 +19,7 @@ typedef enum TokenKind
 	TOKEN_BLANK,		 /* value: the label */
 	TOKEN_STRING,		 /* value: with escapes decoded */
 	TOKEN_LANGUAGE,		 /* value: the tag */
-	TOKEN_INTEGER,		 /* numbers include their sign */
-	TOKEN_DECIMAL,
-	TOKEN_DOUBLE,
+	TOKEN_NUMBER,		 /* datatype; the text includes a sign */
 	TOKEN_OR,
 	TOKEN_AND,
 	TOKEN_NOT_EQUAL,
@@ -37,6 +35,7 @@ typedef struct Token
 	Str text; /* as written */
 	Str value;
 	Str prefix;
+	Datatype datatype;
 } Token;
 
 typedef struct Lexer
@@ -108,12 +107,6 @@ static inline bool
 lexer_at_iri(const Lexer *lexer)
 {
 	return lexer_at(lexer, TOKEN_IRI) || lexer_at(lexer, TOKEN_PREFIXED_NAME);
-}
-
-static inline bool
-lexer_at_number(const Lexer *lexer)
-{
-	return lexer->token.kind >= TOKEN_INTEGER && lexer->token.kind <= TOKEN_DOUBLE;
 }
 
 static inline bool

@@ -375,7 +375,7 @@ grammar_at_triples(const Parser *parser)
 
 	return lexer_at(lexer, TOKEN_VARIABLE) || lexer_at_iri(lexer) || lexer_at(lexer, TOKEN_BLANK) ||
 		   lexer_at(lexer, '[') || lexer_at(lexer, '(') || lexer_at(lexer, TOKEN_STRING) ||
-		   lexer_at_number(lexer) || lexer_at_keyword(lexer, "true") ||
+		   lexer_at(lexer, TOKEN_NUMBER) || lexer_at_keyword(lexer, "true") ||
 		   lexer_at_keyword(lexer, "false");
 }
 

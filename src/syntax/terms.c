@@ -116,7 +116,8 @@ take_count(Lexer *lexer)
 	int64 count = 0;
 	int i = lexer->language == LANGUAGE_SERQL && digits.data[0] == '+' ? 1 : 0;
 
-	if (!lexer_at(lexer, TOKEN_INTEGER) || !chars_is_digit(digits.data[i]))
+	if (!lexer_at(lexer, TOKEN_NUMBER) || lexer->token.datatype != DT_INTEGER ||
+		!chars_is_digit(digits.data[i]))
 		lexer_expected(lexer, "a whole number without a sign");
 	for (; i < digits.len; i++)
 		count = count > SLICE_MAX / 10 ? SLICE_MAX : count * 10 + (digits.data[i] - '0');
@@ -159,11 +160,9 @@ lexer_accept_term(Lexer *lexer, Term *term)
 		*term = lexer_take_iri(lexer);
 	else if (lexer_at(lexer, TOKEN_STRING))
 		*term = take_quoted_literal(lexer);
-	else if (lexer_at_number(lexer))
+	else if (lexer_at(lexer, TOKEN_NUMBER))
 	{
-		static const Datatype datatypes[] = {DT_INTEGER, DT_DECIMAL, DT_DOUBLE};
-
-		*term = term_literal(lexer->token.text, datatypes[lexer->token.kind - TOKEN_INTEGER]);
+		*term = term_literal(lexer->token.text, lexer->token.datatype);
 		lexer_advance(lexer);
 	}
 	else if (lexer_accept_keyword(lexer, "true"))
