@@ -1,0 +1,40 @@
+/*
+ * source.h
+ *	  The graph that is being imported, and how it is profiled.
+ */
+#ifndef FDW_IMPORT_SOURCE_H
+#define FDW_IMPORT_SOURCE_H
+
+#include "fdw/import/profile.h"
+#include "remote/server.h"
+
+typedef struct ImportSource
+{
+	const char *server_name;
+	RemoteServer *server; /* NULL for the local store */
+	Term graph;			  /* unbound for the default one */
+	const char *language; /* in lower case, or NULL */
+	int sample_size;
+	Profile *profile;
+} ImportSource;
+
+/* A group pattern, as SPARQL text, that matches "pattern" in the graph. */
+extern char *source_in_graph(const ImportSource *source, const char *pattern);
+
+/* Runs a SELECT, and returns its rows as arrays of Term. */
+extern List *source_select(const ImportSource *source, const char *query);
+
+/*
+ * The same for a query that an endpoint may refuse, cut short or take too long over.  Returns why
+ * it failed, or NULL.
+ */
+extern char *source_try_select(const ImportSource *source, const char *query, List **rows);
+
+/* Profiles every class exactly, in one pass. */
+extern void local_profile(ImportSource *source);
+
+/* The first lists an endpoint's classes with their sizes; the second profiles some of them. */
+extern void sample_list_classes(ImportSource *source);
+extern void sample_profile(ImportSource *source, List *classes);
+
+#endif
