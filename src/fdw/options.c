@@ -61,7 +61,8 @@ static const OptionRule option_rules[] = {
 	{"variable", ON_COLUMN, OPTION_VARIABLE},
 	{"subject", ON_COLUMN, OPTION_BOOLEAN},
 	{"predicate", ON_COLUMN, OPTION_PATH},
-	{"multivalued", ON_COLUMN, OPTION_BOOLEAN},
+	{"single_valued", ON_COLUMN, OPTION_BOOLEAN},
+	{"multi_valued", ON_COLUMN, OPTION_BOOLEAN},
 	{"kind", ON_COLUMN, OPTION_TERM_KIND},
 	{"language", ON_COLUMN, OPTION_LANGUAGE_TAG},
 	{"datatype", ON_COLUMN, OPTION_IRI},
@@ -77,6 +78,7 @@ static const struct
 	{ON_TABLE, "query", "class"},
 	{ON_COLUMN, "variable", "predicate"},
 	{ON_COLUMN, "language", "datatype"},
+	{ON_COLUMN, "single_valued", "multi_valued"},
 };
 
 static void pg_attribute_noreturn() reject_value(DefElem *option, const char *expected);

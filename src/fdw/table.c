@@ -140,16 +140,17 @@ read_column_source(RdfTable *table, RdfColumn *column, List *options)
 
 	if (variable != NULL && (name[0] == '?' || name[0] == '$'))
 		name++;
-	column->multivalued = boolean_or(options, "multivalued", false);
+	column->multi_valued = boolean_or(options, "multi_valued", false);
+	column->single_valued = boolean_or(options, "single_valued", false);
 
 	if (table->kind != TABLE_CLASS && (is_subject || predicate != NULL))
 		ereport(ERROR, errcode(ERRCODE_FDW_INVALID_ATTRIBUTE_VALUE),
 				errmsg("column \"%s\" has option \"%s\", but its table has no option \"class\"",
 					   column->name, is_subject ? "subject" : "predicate"));
-	if (column->multivalued && predicate == NULL)
+	if ((column->multi_valued || column->single_valued) && predicate == NULL)
 		ereport(ERROR, errcode(ERRCODE_FDW_INVALID_ATTRIBUTE_VALUE),
-				errmsg("column \"%s\" has option \"multivalued\", but no option \"predicate\"",
-					   column->name));
+				errmsg("column \"%s\" has option \"%s\", but no option \"predicate\"", column->name,
+					   column->multi_valued ? "multi_valued" : "single_valued"));
 
 	if (table->kind == TABLE_QUERY)
 	{

@@ -41,7 +41,9 @@ typedef struct RdfColumn
 	QuadPosition position;
 	PropertyPath *path;
 	VarId var;
-	bool multivalued; /* a row stands for one value of the property, not for the instance */
+	bool
+		single_valued; /* the user promises that no instance has two values that the column keeps */
+	bool multi_valued; /* a row stands for one value of the property, not for the instance */
 
 	/*
 	 * Which terms the column keeps.  "kind" is TERM_LITERAL if either of the others is set, and

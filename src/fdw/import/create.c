@@ -151,7 +151,8 @@ append_column(StringInfo sql, const TableLayout *table, const ColumnLayout *colu
 	appendStringInfo(sql, ",\n  %s %s OPTIONS (predicate %s", quote_identifier(column->name),
 					 format_type_be_qualified(column->type),
 					 quote_literal_cstr(in_brackets(column->predicate)));
-	append_option(sql, "multivalued", table->is_side_table ? "true" : NULL);
+	append_option(sql, "multi_valued", table->is_side_table ? "true" : NULL);
+	append_option(sql, "single_valued", column->single_valued ? "true" : NULL);
 	append_option(sql, "kind", column->kind);
 	append_option(sql, "language", column->language);
 	append_option(sql, "datatype", in_brackets(column->datatype));

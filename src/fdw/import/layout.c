@@ -78,6 +78,9 @@ add_column(Layout *layout, TableLayout *table, const PropertyProfile *property,
 	}
 	else
 	{
+		/* The local store needs no promise: a scan looks at the data. */
+		column->single_valued =
+			layout->source->server != NULL && class->coverage != COVERAGE_SAMPLED;
 		table->columns = lappend(table->columns, column);
 		layout->column_names = lappend(layout->column_names,
 									   names_request(NULL, property->iri, suffix, &column->name));

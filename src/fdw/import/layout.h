@@ -5,6 +5,7 @@
 #ifndef FDW_IMPORT_LAYOUT_H
 #define FDW_IMPORT_LAYOUT_H
 
+#include "fdw/import/names.h"
 #include "fdw/import/source.h"
 
 typedef struct ColumnLayout
@@ -14,7 +15,8 @@ typedef struct ColumnLayout
 	Oid type;
 	int64 value_count;
 
-	/* the column's options; each may be NULL */
+	/* the column's options; each string may be NULL */
+	bool single_valued;
 	const char *kind;
 	const char *language;
 	const char *datatype;
@@ -33,8 +35,7 @@ typedef struct TableLayout
  * The TableLayouts of classes that have their names: first the class tables, in the same order,
  * then the side tables, under names that are free in "table_names".
  */
-extern List *layout_tables(const ImportSource *source, List *classes,
-						   struct NameSpace *table_names);
+extern List *layout_tables(const ImportSource *source, List *classes, NameSpace *table_names);
 
 /* Creates the tables, with comments that give their IRIs and labels. */
 extern void create_tables(const ImportSource *source, const char *schema, List *tables);

@@ -4,7 +4,7 @@
  *
  * A triple table's row is one quad.  A class table's row is its instance's type and a triple for
  * each property column that is not NULL; other triples about the instance are never touched.  With
- * a multivalued column, the row stands for that value alone, and removing it leaves the rest.
+ * a multi_valued column, the row stands for that value alone, and removing it leaves the rest.
  */
 #include "postgres.h"
 
@@ -100,7 +100,7 @@ rows_open(const RdfTable *table, Sink *sink, Bitmapset *read_columns)
 	{
 		if (column_has_position(&table->columns[i]))
 			writer->position_column[column_position(&table->columns[i])] = i;
-		writer->rows_are_values |= table->columns[i].multivalued;
+		writer->rows_are_values |= table->columns[i].multi_valued;
 	}
 	if (table->kind == TABLE_CLASS && !writer->rows_are_values)
 		writer->removal = removal_create(table, sink);
@@ -266,7 +266,7 @@ rows_delete(RowWriter *writer, const Term *shown, const Term *current)
 		return;
 	}
 	for (int i = 0; i < table->column_count; i++)
-		if (i == writer->position_column[QUAD_OBJECT] || table->columns[i].multivalued)
+		if (i == writer->position_column[QUAD_OBJECT] || table->columns[i].multi_valued)
 			replace_value(writer, shown, current, i, &unbound);
 }
 

@@ -16,7 +16,7 @@ typedef struct RowWriter
 	const RdfTable *table;
 	Sink *sink;
 	int position_column[QUAD_WIDTH]; /* -1 if none; a class table has only QUAD_SUBJECT */
-	bool rows_are_values;			 /* has the table a multivalued column? */
+	bool rows_are_values;			 /* has the table a multi_valued column? */
 	Bitmapset *read_columns;		 /* those whose values the statement looks at */
 	Removal *removal;				 /* NULL unless rows stand for instances */
 } RowWriter;
