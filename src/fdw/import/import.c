@@ -11,7 +11,7 @@
 
 #include "fdw/import.h"
 #include "fdw/import/layout.h"
-#include "fdw/import/names.h"
+#include "fdw/import/naming.h"
 #include "fdw/options.h"
 #include "store/access.h"
 #include "syntax/prefixes.h"
@@ -127,9 +127,9 @@ name_classes(Profile *profile, NameSpace *names)
 			continue;
 		}
 		classes = lappend(classes, class);
-		requests = lappend(requests, names_request(NULL, class->iri, NULL, &class->name));
+		requests = lappend(requests, naming_request(NULL, class->iri, NULL, &class->name));
 	}
-	names_assign(names, requests);
+	naming_assign(names, requests);
 	list_sort(classes, compare_largest_first);
 	return classes;
 }
@@ -240,7 +240,7 @@ import_foreign_schema(ImportForeignSchemaStmt *statement, Oid server)
 {
 	Import import = {statement, {GetForeignServer(server)->servername}};
 	ImportSource *source = &import.source;
-	NameSpace *names = names_create();
+	NameSpace *names = naming_create();
 	List *surplus = NIL;
 	List *classes;
 	List *tables;

@@ -5,7 +5,7 @@
 #include "postgres.h"
 
 #include "fdw/import/layout.h"
-#include "fdw/import/names.h"
+#include "fdw/import/naming.h"
 #include "term/iri.h"
 
 /* Short of PostgreSQL's limit, to leave room for joins. */
@@ -74,7 +74,7 @@ add_column(Layout *layout, TableLayout *table, const PropertyProfile *property,
 		layout->side_tables = lappend(layout->side_tables, side);
 		layout->side_table_names =
 			lappend(layout->side_table_names,
-					names_request(class->name, property->iri, suffix, &side->name));
+					naming_request(class->name, property->iri, suffix, &side->name));
 	}
 	else
 	{
@@ -83,7 +83,7 @@ add_column(Layout *layout, TableLayout *table, const PropertyProfile *property,
 			layout->source->server != NULL && class->coverage != COVERAGE_SAMPLED;
 		table->columns = lappend(table->columns, column);
 		layout->column_names = lappend(layout->column_names,
-									   names_request(NULL, property->iri, suffix, &column->name));
+									   naming_request(NULL, property->iri, suffix, &column->name));
 	}
 }
 
@@ -129,7 +129,7 @@ static TableLayout *
 layout_class(Layout *layout, const ClassProfile *class)
 {
 	TableLayout *table = palloc(sizeof(TableLayout));
-	NameSpace *names = names_create();
+	NameSpace *names = naming_create();
 	ListCell *cell;
 
 	*table = (TableLayout){class->name, class, false, NIL};
@@ -147,8 +147,8 @@ layout_class(Layout *layout, const ClassProfile *class)
 	}
 
 	for (int i = 0; i < lengthof(reserved_column_names); i++)
-		names_reserve(names, reserved_column_names[i]);
-	names_assign(names, layout->column_names);
+		naming_reserve(names, reserved_column_names[i]);
+	naming_assign(names, layout->column_names);
 	if (list_length(table->columns) > MAX_COLUMNS)
 	{
 		ereport(NOTICE, errmsg("the %d rarest properties of table \"%s\" were left out",
@@ -169,7 +169,7 @@ layout_tables(const ImportSource *source, List *classes, NameSpace *table_names)
 
 	foreach(cell, classes)
 		tables = lappend(tables, layout_class(&layout, lfirst(cell)));
-	names_assign(table_names, layout.side_table_names);
+	naming_assign(table_names, layout.side_table_names);
 
 	if (layout.translated_properties > 0)
 		ereport(NOTICE, errmsg_plural("values in languages other than \"%s\" were left out of %d "

@@ -5,7 +5,7 @@
 #ifndef FDW_IMPORT_LAYOUT_H
 #define FDW_IMPORT_LAYOUT_H
 
-#include "fdw/import/names.h"
+#include "fdw/import/naming.h"
 #include "fdw/import/source.h"
 
 typedef struct ColumnLayout

@@ -1,5 +1,5 @@
 /*
- * names.c
+ * naming.c
  *	  SQL names for classes and properties.
  *
  * Where two want the same name, the first in order of IRI keeps it, and the other is qualified by
@@ -12,7 +12,7 @@
 #include "mb/pg_wchar.h"
 #include "utils/hsearch.h"
 
-#include "fdw/import/names.h"
+#include "fdw/import/naming.h"
 #include "syntax/prefixes.h"
 #include "term/chars.h"
 
@@ -24,7 +24,7 @@ struct NameSpace
 };
 
 NameSpace *
-names_create(void)
+naming_create(void)
 {
 	NameSpace *space = palloc(sizeof(NameSpace));
 	HASHCTL control = {
@@ -45,13 +45,13 @@ take_name(NameSpace *space, const char *name)
 }
 
 void
-names_reserve(NameSpace *space, const char *name)
+naming_reserve(NameSpace *space, const char *name)
 {
 	take_name(space, name);
 }
 
 NameRequest *
-names_request(const char *stem, const char *iri, const char *suffix, const char **name)
+naming_request(const char *stem, const char *iri, const char *suffix, const char **name)
 {
 	NameRequest *request = palloc(sizeof(NameRequest));
 
@@ -201,7 +201,7 @@ compare_requests(const ListCell *a, const ListCell *b)
 }
 
 void
-names_assign(NameSpace *space, List *requests)
+naming_assign(NameSpace *space, List *requests)
 {
 	List *waiting = list_copy(requests);
 

@@ -1,9 +1,9 @@
 /*
- * names.h
+ * naming.h
  *	  SQL names for classes and properties.
  */
-#ifndef FDW_IMPORT_NAMES_H
-#define FDW_IMPORT_NAMES_H
+#ifndef FDW_IMPORT_NAMING_H
+#define FDW_IMPORT_NAMING_H
 
 #include "nodes/pg_list.h"
 
@@ -19,13 +19,13 @@ typedef struct NameRequest
 /* Names that must differ from each other. */
 typedef struct NameSpace NameSpace;
 
-extern NameSpace *names_create(void);
-extern void names_reserve(NameSpace *space, const char *name);
+extern NameSpace *naming_create(void);
+extern void naming_reserve(NameSpace *space, const char *name);
 
-extern NameRequest *names_request(const char *stem, const char *iri, const char *suffix,
-								  const char **name);
+extern NameRequest *naming_request(const char *stem, const char *iri, const char *suffix,
+								   const char **name);
 
 /* Gives each NameRequest a free name.  The order of the list does not matter. */
-extern void names_assign(NameSpace *space, List *requests);
+extern void naming_assign(NameSpace *space, List *requests);
 
 #endif
