@@ -13,7 +13,6 @@
 #include "endpoint/statement.h"
 #include "endpoint/upload.h"
 
-/* The default graph always exists, and a named one for as long as it has a triple. */
 static bool
 check_existence(Request *request, const char *graph, bool *exists)
 {
@@ -21,10 +20,9 @@ check_existence(Request *request, const char *graph, bool *exists)
 
 	if (graph != NULL)
 		answer = statement_run(
-			request,
-			&(Statement){"SELECT rdf.ask($1)::pg_catalog.text",
-						 1,
-						 {request_format(request, "ASK { GRAPH <%s> { ?s ?p ?o } }", graph)}});
+			request, &(Statement){"SELECT rdf.ask($1)::pg_catalog.text",
+								  1,
+								  {request_format(request, "ASK { GRAPH <%s> {} }", graph)}});
 	*exists = answer != NULL && strcmp(answer, "true") == 0;
 	return answer != NULL;
 }
@@ -39,11 +37,13 @@ require_existence(Request *request, const char *graph)
 								   request_format(request, "there is no graph <%s>", graph)));
 }
 
+/* The operation is DROP, CLEAR or CREATE. */
 static bool
-drop_graph(Request *request, const char *graph)
+manage_graph(Request *request, const char *operation, const char *graph)
 {
-	const char *update =
-		graph != NULL ? request_format(request, "DROP SILENT GRAPH <%s>", graph) : "DROP DEFAULT";
+	const char *update = graph != NULL ?
+							 request_format(request, "%s SILENT GRAPH <%s>", operation, graph) :
+							 request_format(request, "%s DEFAULT", operation);
 
 	return statement_run(request, &(Statement){"SELECT rdf.update($1)", 1, {update}}) != NULL;
 }
@@ -62,7 +62,7 @@ static bool
 delete_graph(Request *request, const char *graph)
 {
 	if (!access_check_writing(request) || !statement_begin_writing(request) ||
-		!require_existence(request, graph) || !drop_graph(request, graph) ||
+		!require_existence(request, graph) || !manage_graph(request, "DROP", graph) ||
 		!statement_commit(request))
 		return false;
 	request_respond_empty(request, MHD_HTTP_NO_CONTENT);
@@ -94,7 +94,8 @@ write_graph(Request *request, const char *graph)
 
 	if (!access_check_writing(request) || (documents = upload_read(request)) == NULL ||
 		!statement_begin_writing(request) || !check_existence(request, graph, &existed) ||
-		(request_method_is(request, "PUT") && !drop_graph(request, graph)) ||
+		(!existed && !manage_graph(request, "CREATE", graph)) ||
+		(request_method_is(request, "PUT") && !manage_graph(request, "CLEAR", graph)) ||
 		!load_documents(request, graph, documents) || !statement_commit(request))
 		return false;
 	request_respond_empty(request, existed ? MHD_HTTP_NO_CONTENT : MHD_HTTP_CREATED);
