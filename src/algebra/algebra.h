@@ -47,6 +47,9 @@ extern int vars_match_name(const char *p, const char *end);
 extern VarId vars_add_hidden(VarTable *vars);
 extern bool vars_is_hidden(const VarTable *vars, VarId var);
 
+/* Does the name look like those of hidden variables, as it does once written out and read back? */
+extern bool vars_looks_hidden(const VarTable *vars, VarId var);
+
 /* A position in a triple pattern: a variable, or if "var" is NO_VAR, a term. */
 typedef struct Atom
 {

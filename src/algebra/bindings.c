@@ -140,15 +140,14 @@ static Pattern *
 substitute_keys(Substitution *substitution, Pattern *group)
 {
 	bool had_keys = group->vars != NIL;
-	VarId count;
+	VarId key;
 
 	group->vars = without_bound(substitution, group->vars);
 	if (!had_keys || group->vars != NIL)
 		return group;
-	count = vars_add_hidden(substitution->vars);
-	group->aggregates =
-		lappend(group->aggregates, aggregate_make(AGGREGATE_COUNT, false, NULL, count));
-	return pattern_filter(group, expr_call2(FN_GREATER, expr_variable(count), expr_integer(0)));
+	key = vars_add_hidden(substitution->vars);
+	return pattern_group(pattern_extend(pattern_input(group), key, expr_integer(1)),
+						 list_make1_int(key), group->aggregates);
 }
 
 /* A constant key orders nothing, and some endpoints take a number for that of a column. */

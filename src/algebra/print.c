@@ -42,7 +42,7 @@ put_var(Notation *notation, VarId var)
 {
 	Printer *printer = (Printer *) notation;
 
-	if (printer->hidden_numbers == NULL || !vars_is_hidden(printer->vars, var))
+	if (printer->hidden_numbers == NULL || !vars_looks_hidden(printer->vars, var))
 	{
 		appendStringInfo(notation->out, "?%s", vars_name(printer->vars, var));
 		return;

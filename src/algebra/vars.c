@@ -8,6 +8,8 @@
 #include "algebra/names.h"
 #include "term/chars.h"
 
+#define HIDDEN_STEM "_v"
+
 typedef struct Variable
 {
 	const char *name;
@@ -60,7 +62,7 @@ static void
 make_up_name(VarTable *vars, VarId var)
 {
 	const char *label = vars->variables[var].label;
-	char *stem = pstrdup(label != NULL ? label : "_v");
+	char *stem = pstrdup(label != NULL ? label : HIDDEN_STEM);
 	char *name = stem;
 
 	for (char *p = stem; *p != '\0'; p++)
@@ -184,4 +186,14 @@ vars_is_hidden(const VarTable *vars, VarId var)
 {
 	Assert(var >= 0 && var < vars->count);
 	return vars->variables[var].label == NULL;
+}
+
+bool
+vars_looks_hidden(const VarTable *vars, VarId var)
+{
+	Str name = str_from_cstring(vars_name(vars, var));
+	int stem = STR(HIDDEN_STEM).len;
+
+	return name.len > stem && str_starts_with(name, STR(HIDDEN_STEM)) &&
+		   stem + (int) strspn(name.data + stem, "0123456789") == name.len;
 }

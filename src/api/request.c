@@ -121,10 +121,13 @@ report_binding(void *name)
 static Term
 read_bound_term(const JsonbValue *value)
 {
+	/* Left free, the variable would match everything, where SQL's NULL matches nothing. */
+	if (value->type == jbvNull)
+		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+				errmsg("a binding must not be null"),
+				errhint("To leave its variable free, remove it with jsonb_strip_nulls()."));
 	switch (value->type)
 	{
-		case jbvNull:
-			return (Term){0};
 		case jbvString:
 			return term_from_text(str_make(value->val.string.val, value->val.string.len));
 		case jbvBool:

@@ -182,8 +182,8 @@ writing_break(Writer *writer)
 
 	if (out->len == 0)
 		return;
-	appendStringInfoChar(out, writer->indented ? '\n' : ' ');
-	if (writer->indented)
+	appendStringInfoChar(out, writer->for_people ? '\n' : ' ');
+	if (writer->for_people)
 		appendStringInfoSpaces(out, 2 * Min(writer->depth, MAX_INDENT));
 }
 
@@ -254,7 +254,7 @@ writing_finish(Writer *writer)
 		const Prefix *prefix = list_nth(writer->prefixes, i);
 
 		appendStringInfo(&out, "PREFIX %.*s: <%.*s>%c", prefix->name.len, prefix->name.data,
-						 prefix->iri.len, prefix->iri.data, writer->indented ? '\n' : ' ');
+						 prefix->iri.len, prefix->iri.data, writer->for_people ? '\n' : ' ');
 	}
 	appendBinaryStringInfo(&out, body->data, body->len);
 	pfree(body->data);

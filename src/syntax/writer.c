@@ -29,6 +29,25 @@ note_base(Walker *walker, const SparqlExpr *expr)
 	return true;
 }
 
+/* Will "*" be written, which takes in every variable that has a name? */
+static bool
+note_star(Walker *walker, const Pattern *pattern)
+{
+	Writer *writer = walker->arg;
+	ListCell *cell;
+
+	/* An endpoint may be asked for a spare column instead. */
+	if (pattern->kind == PATTERN_PROJECT && pattern->vars == NIL && writer->for_people)
+		writer->has_star = true;
+	foreach(cell, pattern->aggregates)
+	{
+		const SparqlAggregate *aggregate = lfirst(cell);
+
+		writer->has_star |= aggregate->distinct && aggregate->argument == NULL;
+	}
+	return true;
+}
+
 static void
 count_node(Writer *writer, const Atom *node, int change)
 {
@@ -52,7 +71,8 @@ count_nodes(Writer *writer, const Pattern *pattern, int change)
 {
 	ListCell *cell;
 
-	if (pattern->kind == PATTERN_PATH)
+	/* Virtuoso refuses a blank node at the end of a path, so there it is a last resort. */
+	if (pattern->kind == PATTERN_PATH && writer->has_star)
 	{
 		count_node(writer, &pattern->subject, change);
 		count_node(writer, &pattern->object, change);
@@ -96,7 +116,7 @@ find_blanks(Walker *walker, const Pattern *pattern)
 static Walker
 survey_walker(Writer *writer)
 {
-	return (Walker){.expr = note_base, .var = count_mention, .arg = writer};
+	return (Walker){.pattern = note_star, .expr = note_base, .var = count_mention, .arg = writer};
 }
 
 /* Once every mention outside the pattern has been counted. */
@@ -139,14 +159,15 @@ survey_head(Writer *writer, const SparqlQuery *query)
 }
 
 static char *
-write_query_styled(const SparqlQuery *query, bool indented)
+write_query_styled(const SparqlQuery *query, bool for_people)
 {
 	Writer writer;
 	Bitmapset *needed;
 	ListCell *cell;
 
 	writing_start(&writer, query->vars, query->prefixes);
-	writer.indented = indented;
+	writer.for_people = for_people;
+	writer.has_star = query->form == QUERY_DESCRIBE && query->described == NIL;
 	needed = survey_head(&writer, query);
 	survey_pattern(&writer, query->pattern);
 	if (query->form == QUERY_SELECT)
@@ -247,13 +268,13 @@ put_modify(Writer *writer, const UpdateOperation *operation)
 }
 
 static char *
-write_update_styled(const SparqlUpdate *update, bool indented)
+write_update_styled(const SparqlUpdate *update, bool for_people)
 {
 	Writer writer;
 	ListCell *cell;
 
 	writing_start(&writer, update->vars != NULL ? update->vars : vars_create(), update->prefixes);
-	writer.indented = indented;
+	writer.for_people = for_people;
 	foreach(cell, update->operations)
 	{
 		const UpdateOperation *operation = lfirst(cell);

@@ -24,7 +24,8 @@ typedef struct Writer
 	VarUsage *usage;
 	VarTable *spare_vars; /* a copy of "vars", once a new name is needed */
 	Str base;			  /* that calls of IRI() need */
-	bool indented;
+	bool has_star;
+	bool for_people; /* indented, and with no spare column */
 	int depth;
 	const List *prefixes;
 	NameMap *namespaces; /* positions in "prefixes" */

@@ -7,6 +7,8 @@
 #include "miscadmin.h"
 
 #include "algebra/build.h"
+#include "algebra/scope.h"
+#include "algebra/walk.h"
 #include "syntax/serql/grammar.h"
 
 /* An IRI's namespace ends at its last "#", or else "/", or else ":". */
@@ -272,18 +274,36 @@ parse_like(Serql *serql, SparqlExpr *value)
 								expr_string(str_make(regex.data, regex.len)), expr_string(flags)));
 }
 
+static VarId
+replace_variable(Mutator *mutator, VarId var)
+{
+	const VarId *old_and_new = mutator->arg;
+
+	return var == old_and_new[0] ? old_and_new[1] : var;
+}
+
 static SparqlExpr *
 parse_in(Serql *serql, SparqlExpr *value)
 {
-	List *tests;
-	ListCell *cell;
+	SparqlExpr *member;
+	Pattern *pattern;
 
-	if (serql_at_query(serql, "SELECT"))
-		return parse_quantified(serql, FN_SAME_TERM, value, false);
-	tests = parse_arguments(serql);
-	foreach(cell, tests)
-		lfirst(cell) = expr_call2(FN_SAME_TERM, value, lfirst(cell));
-	return tests != NIL ? expr_or(tests) : expr_boolean(false);
+	if (!serql_at_query(serql, "SELECT"))
+		return expr_call(FN_IN, lcons(value, parse_arguments(serql)));
+	pattern = serql_subquery(serql, &member);
+
+	/* With the value in the member's place, the test is a lookup instead of a scan. */
+	if (value->kind == EXPR_VARIABLE && member->kind == EXPR_VARIABLE &&
+		!bms_is_member(member->var, serql->matched) &&
+		!pattern_contains(pattern, PATTERN_PROJECT) &&
+		bms_is_member(member->var, scope_certain(pattern)))
+	{
+		VarId old_and_new[] = {member->var, value->var};
+		Mutator mutator = {.var = replace_variable, .arg = old_and_new};
+
+		return expr_call2(FN_AND, has_value(value), expr_exists(mutate_pattern(&mutator, pattern)));
+	}
+	return expr_exists(pattern_filter(pattern, expr_call2(FN_SAME_TERM, value, member)));
 }
 
 static SparqlExpr *

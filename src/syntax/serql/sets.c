@@ -30,21 +30,33 @@ distinct_table(const Serql *serql, Pattern *pattern, List *columns)
 	return table;
 }
 
+/* The table's pattern, without a projection that hides none of the "contested" variables. */
+static Pattern *
+unprojected(const Table *table, const Bitmapset *contested)
+{
+	Pattern *input = pattern_input(table->pattern);
+	Bitmapset *hidden;
+
+	if (table->pattern->kind != PATTERN_PROJECT || input->kind == PATTERN_ORDER)
+		return table->pattern;
+	hidden = bms_del_members(scope_possible(input), scope_from_list(table->columns));
+	return bms_overlap(hidden, contested) ? table->pattern : input;
+}
+
 static Table *
 unite(const Serql *serql, const List *tables, bool distinct)
 {
 	List *branches = NIL;
 	List *columns = NIL;
+	Bitmapset *contested;
 	Table *result;
 	ListCell *cell;
 
 	foreach(cell, tables)
-	{
-		const Table *table = lfirst(cell);
-
-		branches = lappend(branches, table->pattern);
-		columns = list_concat_unique_int(columns, table->columns);
-	}
+		columns = list_concat_unique_int(columns, ((Table *) lfirst(cell))->columns);
+	contested = scope_from_list(columns);
+	foreach(cell, tables)
+		branches = lappend(branches, unprojected(lfirst(cell), contested));
 	result = distinct_table(serql, pattern_union(branches), columns);
 	if (!distinct)
 		result->pattern = pattern_input(result->pattern);
@@ -73,6 +85,12 @@ compare_tables(Serql *serql, const Table *left, const Table *right, SetOperator 
 	List *keys = NIL;
 	ListCell *cell;
 
+	/* In a join, the projections keep the number of matches down. */
+	if (kind == SET_MINUS)
+	{
+		rows = unprojected(left, scope_possible(others));
+		others = unprojected(right, bms_join(scope_possible(rows), scope_from_list(columns)));
+	}
 	if (columns == NIL)
 		columns = list_make1_int(vars_add_hidden(serql->vars));
 	foreach(cell, columns)
@@ -87,7 +105,7 @@ compare_tables(Serql *serql, const Table *left, const Table *right, SetOperator 
 		}
 		keys = lappend_int(keys, key);
 	}
-	if (others != right->pattern)
+	if (!equal(keys, columns))
 		others = pattern_project(others, serql_with_outer_variables(serql, others, keys));
 	return distinct_table(
 		serql, kind == SET_MINUS ? pattern_minus(rows, others) : pattern_join(rows, others),
