@@ -1,0 +1,124 @@
+"""rdf.update, beyond what the W3C suite asks: transactions, privileges, bindings and size."""
+
+import json
+import threading
+
+import pytest
+
+from support.process import wait_until
+from w3c.runner import rolled_back
+
+
+@pytest.fixture
+def store(module_db):
+    with rolled_back(module_db):
+        yield module_db
+
+
+def update(db, text, **arguments):
+    named = "".join(f", {name} => %s" for name in arguments)
+    db.execute(f"SELECT rdf.update(%s{named})", ["PREFIX : <x:> " + text, *arguments.values()])
+
+
+def values(db, pattern="?s ?p ?o"):
+    query = f"PREFIX : <x:> SELECT ?o {{ {pattern} }} ORDER BY ?o"
+    return db.column("SELECT o FROM rdf.query(%s) t(o text)", [query])
+
+
+def test_operations_see_those_before_them(store):
+    update(store, """INSERT DATA { :a :p 1, 2 }; DELETE DATA { :a :p 2 };
+                     INSERT { :a :p ?next } WHERE { :a :p ?n BIND(?n + 10 AS ?next) };
+                     COPY DEFAULT TO :g; CLEAR DEFAULT; INSERT DATA { :a :p 3 }; ADD :g TO DEFAULT""")
+    assert values(store) == ["1", "3", "11"]
+
+
+def test_failure_undoes_the_whole_request(db):
+    error = db.error("SELECT rdf.update('INSERT DATA { <x:a> <x:p> 1 }; DROP GRAPH <x:none>')")
+    assert (error.pgcode, values(db)) == ("42704", [])
+
+
+def test_empty_graphs_exist(store):
+    update(store, "CREATE GRAPH :a; COPY :a TO :b; MOVE :b TO :c; CREATE SILENT GRAPH :a")
+    assert values(store, "GRAPH ?o {}") == ["x:a", "x:c"]
+    assert store.error("SELECT rdf.update('CREATE GRAPH <x:a>')").pgcode == "42710"
+
+
+def test_with_replaces_only_the_default_graph(store):
+    update(store, """INSERT DATA { :a :p 0 GRAPH :other { :a :p 1 } };
+                     WITH :new INSERT { :a :p ?o } WHERE { {?s ?p ?o} UNION { GRAPH ?g {?s ?p ?o} } }""")
+    assert values(store, "GRAPH :new { ?s ?p ?o }") == ["1"]
+
+
+def test_blank_nodes_are_new_for_each_solution_and_request(store):
+    for _ in range(2):
+        update(store, """INSERT { _:a :p ?n . _:a :q ?n . ?made :r ?n }
+                         WHERE { VALUES ?n { 1 2 } BIND(BNODE() AS ?made) }""")
+    assert len(set(values(store, "?o :p ?n ; :q ?n"))) == 4
+    assert len(set(values(store, "?o :r ?n"))) == 4
+
+
+def test_quads_that_cannot_be_are_left_out(store):
+    update(store, """INSERT { ?n :p 1 . :a ?n 2 . :a :p ?none . GRAPH ?n { :a :p 3 }
+                              GRAPH ?none { :a :p 4 } :a :p 5 } WHERE { BIND(0 AS ?n) }""")
+    assert store.value("SELECT count(*) FROM rdf.quads") == 1
+
+
+def test_deletions_precede_insertions_beyond_work_mem(store):
+    store.execute("SET LOCAL work_mem = '64kB'; SET LOCAL maintenance_work_mem = '1MB'")
+    update(store, "INSERT DATA { :a :p %s }" % ", ".join(map(str, range(30_000))))
+    update(store, "DELETE { :a :p ?n } INSERT { :a :p ?m } WHERE { :a :p ?n BIND(?n + 1 AS ?m) }")
+    assert values(store) == [str(n) for n in range(1, 30_001)]
+
+
+def test_bindings_and_dataset_arguments(store):
+    update(store, "INSERT { GRAPH :g { ?s :p ?v } } WHERE {}",
+           bindings=json.dumps({"s": "<x:a>", "v": '"} ; DROP ALL"'}))
+    update(store, "INSERT { ?s :q ?o } WHERE { ?s :p ?o }", default_graphs=["x:g"])
+    assert values(store, ":a :q ?o") == ["} ; DROP ALL"]
+    assert store.error("SELECT rdf.update('WITH <x:g> DELETE {} WHERE {}', named_graphs => '{}')"
+                       ).pgcode == "22023"
+
+
+def test_load_silent_leaves_the_rest_of_the_request(store):
+    update(store, "INSERT DATA { :a :p 1 }; LOAD SILENT <file:///none>; INSERT DATA { :a :p 2 }")
+    assert values(store) == ["1", "2"]
+
+
+def test_remote_update(store, oxigraph):
+    store.execute("CREATE SERVER far FOREIGN DATA WRAPPER sparql_fdw "
+                  "OPTIONS (endpoint %s, update_endpoint %s)", [oxigraph.url, oxigraph.update_url])
+    update(store, "INSERT { :a rdfs:label ?v } WHERE {}", server="far", bindings='{"v": "7"}')
+    assert oxigraph.query("ASK { <x:a> ?p 7 }")["boolean"] is True
+    assert values(store) == []
+
+
+def test_waiting_update_reads_what_the_other_wrote(db):
+    increment = "DELETE { :a :p ?n } INSERT { :a :p ?m } WHERE { :a :p ?n BIND(?n + 1 AS ?m) }"
+    update(db, "INSERT DATA { :a :p 0 }")
+    first, second = db.connect(), db.connect()
+    first.execute("BEGIN")
+    update(first, increment)
+    waiting = threading.Thread(target=update, args=(second, increment))
+    waiting.start()
+    wait_until(lambda: db.value("SELECT pg_blocking_pids(%s)", [second.pid]))
+    first.execute("COMMIT")
+    waiting.join()
+    assert values(db) == ["2"]
+
+
+def test_privileges(db):
+    needs = {"INSERT DATA { <x:a> <x:p> 1 }": {"INSERT"}, "DELETE DATA { <x:a> <x:p> 1 }": {"DELETE"},
+             "INSERT { <x:a> <x:p> 1 } WHERE {}": {"INSERT"}, "DROP ALL": {"DELETE"},
+             "DELETE WHERE { ?s ?p ?o }": {"SELECT", "DELETE"},
+             "ADD DEFAULT TO <x:g>": {"SELECT", "INSERT"},
+             "MOVE DEFAULT TO <x:g>": {"SELECT", "INSERT", "DELETE"}}
+    role = db.create_role()
+    user = db.connect(role)
+    for text, privileges in needs.items():
+        grant = f"REVOKE ALL ON rdf.quads FROM {role}; GRANT {','.join(privileges)} ON rdf.quads TO {role}"
+        for missing in privileges:
+            db.execute(f"{grant}; REVOKE {missing} ON rdf.quads FROM {role}")
+            assert user.error("SELECT rdf.update(%s)", [text]).pgcode == "42501"
+        db.execute(grant)
+        update(user, text)
+    assert db.error("BEGIN READ ONLY; SELECT rdf.update('CLEAR ALL')").pgcode == "25006"
