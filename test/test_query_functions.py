@@ -121,7 +121,8 @@ def test_bound_blank_node_is_that_node(db):
 
 def test_label_service_sees_a_bound_variable(people):
     written = people.value("""SELECT rdf.to_sparql(
-        'SELECT ?xLabel { ?x wdt:P31 [] SERVICE wikibase:label {} }', bindings => '{"x": "<x:1>"}')""")
+        'SELECT ?xLabel { ?x wdt:P31 [] SERVICE wikibase:label {} }',
+        bindings => '{"x": "<x:1>"}')""")
     assert "VALUES ?x { <x:1> }\n  SERVICE wikibase:label" in written
 
 
@@ -162,8 +163,9 @@ def test_privileges(people):
     for statement in ("SELECT rdf.ask('ASK {}')", "SELECT rdf.explain('ASK {}')",
                       "SELECT rdf.ask('ASK {}', server => 'far')", "DELETE FROM rdf.prefixes"):
         assert user.error(statement).pgcode == "42501"
-    people.execute(f"GRANT SELECT ON rdf.quads TO {role}; GRANT USAGE ON FOREIGN SERVER far TO {role}")
-    assert user.rows("SELECT rdf.ask('ASK {}'), rdf.ask('ASK {}', server => 'far')") == [(True, True)]
+    people.execute(f"GRANT SELECT ON rdf.quads TO {role}")
+    people.execute(f"GRANT USAGE ON FOREIGN SERVER far TO {role}")
+    assert user.value("SELECT rdf.ask('ASK {}') AND rdf.ask('ASK {}', server => 'far')") is True
 
 
 def test_prefixes(db):

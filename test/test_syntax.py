@@ -31,7 +31,7 @@ def assert_round_trip(db, text, language="sparql", base=None):
                 ??1 <q> 1.50
                 ??2 <r> ?s
               path ??2 <t>* ?o"""),
-    ("ASK { ?s <p> ?o OPTIONAL { ?o <q> ?a FILTER(?s) } OPTIONAL { { ?o <r> ?b FILTER(?s) } } }", """
+    ("ASK { ?s <p> ?o OPTIONAL { ?o <q> ?a FILTER(?s) } OPTIONAL {{ ?o <r> ?b FILTER(?s) }} }", """
         ASK
           leftjoin
             leftjoin ?s
@@ -185,7 +185,8 @@ class QueryMaker:
 
     def query(self):
         form = self.pick("ASK", "DESCRIBE ?a <x:i>", "CONSTRUCT { ?a <x:p> [ ?b (1) ] }")
-        return self.pick(lambda: self.select(3), lambda: f"{form} {self.group(3)} {self.modifiers()}")
+        return self.pick(lambda: self.select(3),
+                         lambda: f"{form} {self.group(3)} {self.modifiers()}")
 
 
 def test_random_round_trip(module_db):
@@ -229,10 +230,12 @@ def test_wikidata_query_is_written_as_it_was_pasted(module_db):
         """) + query
 
 
-@pytest.mark.parametrize("text", ['" } #', "\\", '\\" }', "\\u0022 }", "\\\\U00000022", "a\n\r\x01"])
+@pytest.mark.parametrize("text",
+                         ['" } #', "\\", '\\" }', "\\u0022 }", "\\\\U00000022", "a\n\r\x01"])
 def test_text_stays_within_its_quotes(module_db, oxigraph, text):
     written = module_db.value(
-        "SELECT rdf.to_sparql('SELECT ?x {}', bindings => jsonb_build_object('x', rdf.literal(%s)))",
+        "SELECT rdf.to_sparql('SELECT ?x {}', "
+        "bindings => jsonb_build_object('x', rdf.literal(%s)))",
         [text])
     assert oxigraph.query(written)["results"]["bindings"][0]["x"]["value"] == text
     assert "u0022" not in written.lower() and "u00000022" not in written.lower()
@@ -257,5 +260,5 @@ def test_long_chains(module_db, opening, repeated, closing, count, language):
 ])
 def test_nesting_beyond_the_stack_is_refused(module_db, opening, nested, closing):
     for function in ("parse", "to_sparql"):
-        error = module_db.error(f"SELECT rdf.{function}(%s)", [opening + nested * 100_000 + closing])
-        assert error.pgcode == "54001"
+        text = opening + nested * 100_000 + closing
+        assert module_db.error(f"SELECT rdf.{function}(%s)", [text]).pgcode == "54001"

@@ -28,7 +28,8 @@ def values(db, pattern="?s ?p ?o"):
 def test_operations_see_those_before_them(store):
     update(store, """INSERT DATA { :a :p 1, 2 }; DELETE DATA { :a :p 2 };
                      INSERT { :a :p ?next } WHERE { :a :p ?n BIND(?n + 10 AS ?next) };
-                     COPY DEFAULT TO :g; CLEAR DEFAULT; INSERT DATA { :a :p 3 }; ADD :g TO DEFAULT""")
+                     COPY DEFAULT TO :g; CLEAR DEFAULT; INSERT DATA { :a :p 3 };
+                     ADD :g TO DEFAULT""")
     assert values(store) == ["1", "3", "11"]
 
 
@@ -45,7 +46,8 @@ def test_empty_graphs_exist(store):
 
 def test_with_replaces_only_the_default_graph(store):
     update(store, """INSERT DATA { :a :p 0 GRAPH :other { :a :p 1 } };
-                     WITH :new INSERT { :a :p ?o } WHERE { {?s ?p ?o} UNION { GRAPH ?g {?s ?p ?o} } }""")
+                     WITH :new INSERT { :a :p ?o }
+                     WHERE { {?s ?p ?o} UNION { GRAPH ?g {?s ?p ?o} } }""")
     assert values(store, "GRAPH :new { ?s ?p ?o }") == ["1"]
 
 
@@ -107,7 +109,8 @@ def test_waiting_update_reads_what_the_other_wrote(db):
 
 
 def test_privileges(db):
-    needs = {"INSERT DATA { <x:a> <x:p> 1 }": {"INSERT"}, "DELETE DATA { <x:a> <x:p> 1 }": {"DELETE"},
+    needs = {"INSERT DATA { <x:a> <x:p> 1 }": {"INSERT"},
+             "DELETE DATA { <x:a> <x:p> 1 }": {"DELETE"},
              "INSERT { <x:a> <x:p> 1 } WHERE {}": {"INSERT"}, "DROP ALL": {"DELETE"},
              "DELETE WHERE { ?s ?p ?o }": {"SELECT", "DELETE"},
              "ADD DEFAULT TO <x:g>": {"SELECT", "INSERT"},
@@ -115,7 +118,8 @@ def test_privileges(db):
     role = db.create_role()
     user = db.connect(role)
     for text, privileges in needs.items():
-        grant = f"REVOKE ALL ON rdf.quads FROM {role}; GRANT {','.join(privileges)} ON rdf.quads TO {role}"
+        grant = (f"REVOKE ALL ON rdf.quads FROM {role}; "
+                 f"GRANT {','.join(privileges)} ON rdf.quads TO {role}")
         for missing in privileges:
             db.execute(f"{grant}; REVOKE {missing} ON rdf.quads FROM {role}")
             assert user.error("SELECT rdf.update(%s)", [text]).pgcode == "42501"
