@@ -70,7 +70,7 @@ class HttpClient:
                 self._connection.close()
                 response = exchange()
             text = response.read().decode()
-            if response.getheader("X-SQL-State") == "S1TAT" or "S1T00" in text[:100]:
+            if response.status == 504 or response.getheader("X-SQL-State") == "S1TAT":
                 raise TooSlow
             if response.status != 200:
                 raise RuntimeError(f"HTTP {response.status}: {text[:300]}")

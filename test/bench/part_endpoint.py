@@ -1,0 +1,11 @@
+"""The same queries through sparql-endpoint, so that both systems pay for HTTP."""
+
+from support.endpoint import Endpoint
+
+from .clients import HttpClient
+from .comparison import TIME_LIMIT, compare
+
+
+def run(bench):
+    with Endpoint(bench.db.dsn, f"--timeout={TIME_LIMIT}s") as endpoint:
+        compare(bench, HttpClient(endpoint.url), each_query=False)
