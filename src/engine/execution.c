@@ -12,7 +12,7 @@
 #include "engine/execution.h"
 
 Execution *
-execution_create(Oid user)
+execution_create(const VarTable *query_vars, Oid user)
 {
 	MemoryContext context =
 		AllocSetContextCreate(CurrentMemoryContext, "SPARQL query", ALLOCSET_DEFAULT_SIZES);
@@ -26,6 +26,7 @@ execution_create(Oid user)
 	exec->functions.context = context;
 	exec->functions.now = GetCurrentStatementStartTimestamp();
 	exec->user = OidIsValid(user) ? user : GetUserId();
+	exec->query_vars = query_vars;
 	MemoryContextSwitchTo(caller);
 	return exec;
 }
@@ -37,8 +38,9 @@ execution_add_var(Execution *exec, const char *name)
 	return list_length(exec->var_names) - 1;
 }
 
-Size
-execution_hash_memory(void)
+void
+execution_end(Execution *exec)
 {
-	return get_hash_memory_limit();
+	store_close(exec->store);
+	MemoryContextDelete(exec->context);
 }

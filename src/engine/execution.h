@@ -16,6 +16,7 @@ typedef struct Execution
 	TermSpace *terms;
 	FunctionEnv functions;
 	Oid user;
+	const VarTable *query_vars;
 	List *var_names;	   /* by the engine's own VarIds, which subqueries do not share */
 	uint64 solution_count; /* numbers the rows that operators produce */
 	Size column_slots;	   /* held by all operators together */
@@ -23,12 +24,10 @@ typedef struct Execution
 } Execution;
 
 /* Makes a memory context below the current one. */
-extern Execution *execution_create(Oid user);
+extern Execution *execution_create(const VarTable *query_vars, Oid user);
+extern void execution_end(Execution *exec);
 
 /* "name" is for EXPLAIN, and may be NULL. */
 extern VarId execution_add_var(Execution *exec, const char *name);
-
-/* The memory that one hash table may use. */
-extern Size execution_hash_memory(void);
 
 #endif

@@ -1,0 +1,28 @@
+/*
+ * aggregate.h
+ *	  One aggregate, over all the groups that are in memory.
+ */
+#ifndef ENGINE_EXEC_AGGREGATE_H
+#define ENGINE_EXEC_AGGREGATE_H
+
+#include "engine/operator.h"
+#include "engine/plan/logical.h"
+
+typedef struct Accumulator Accumulator;
+
+/* The states go in "context", which the caller resets after accumulator_clear(). */
+extern Accumulator *accumulator_create(Execution *exec, const AggregateCall *call,
+									   MemoryContext context);
+extern void accumulator_clear(Accumulator *accumulator);
+
+/* Makes sure that groups up to that number exist. */
+extern void accumulator_reserve(Accumulator *accumulator, int ngroups);
+
+/* "groups" has each row's; it is NULL if all are in group zero. */
+extern void accumulator_add(Accumulator *accumulator, const Batch *batch, const int *groups);
+
+/* Call it after the last add. */
+extern void accumulator_finish(Accumulator *accumulator);
+extern TermId accumulator_result(Accumulator *accumulator, int group);
+
+#endif

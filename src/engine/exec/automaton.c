@@ -1,0 +1,101 @@
+/*
+ * automaton.c
+ *	  Glushkov's construction, which leaves no empty moves to follow at each node.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "engine/exec/automaton.h"
+
+typedef struct Fragment
+{
+	Bitmapset *first;
+	Bitmapset *last;
+	bool accepts_empty;
+} Fragment;
+
+static TermId
+link_id(Execution *exec, const PropertyPath *link)
+{
+	return termspace_term_id(exec->terms, &link->iri);
+}
+
+static Fragment
+compile_link(Execution *exec, List **links, const PropertyPath *path, bool backward)
+{
+	PathLink *link = palloc0(sizeof(PathLink));
+	int number = list_length(*links);
+
+	link->backward = backward;
+	if (path->kind == PATH_LINK)
+		link->predicate = link_id(exec, path);
+	else
+	{
+		TermId *ids = palloc(list_length(path->parts) * sizeof(TermId));
+
+		for (int i = 0; i < list_length(path->parts); i++)
+			ids[i] = link_id(exec, list_nth(path->parts, i));
+		link->excluded = id_set_make(ids, list_length(path->parts));
+	}
+	*links = lappend(*links, link);
+	return (Fragment){bms_make_singleton(number), bms_make_singleton(number)};
+}
+
+static void
+let_follow(List *links, const Bitmapset *earlier, const Bitmapset *later)
+{
+	for (int number = -1; (number = bms_next_member(earlier, number)) >= 0;)
+	{
+		PathLink *link = list_nth(links, number);
+
+		link->followers = bms_add_members(link->followers, later);
+	}
+}
+
+static Fragment
+compile(Execution *exec, List **links, const PropertyPath *path, bool backward)
+{
+	int nparts = list_length(path->parts);
+	Fragment whole = {.accepts_empty = path->kind == PATH_SEQUENCE};
+
+	check_stack_depth();
+	if (path->kind == PATH_LINK || path->kind == PATH_NEGATED)
+		return compile_link(exec, links, path, backward);
+
+	for (int i = 0; i < nparts; i++)
+	{
+		Fragment part = compile(exec, links, list_nth(path->parts, backward ? nparts - 1 - i : i),
+								backward != (path->kind == PATH_INVERSE));
+
+		CHECK_FOR_INTERRUPTS();
+		if (path->kind != PATH_SEQUENCE)
+		{
+			whole.first = bms_join(whole.first, part.first);
+			whole.last = bms_join(whole.last, part.last);
+			whole.accepts_empty |= part.accepts_empty;
+			continue;
+		}
+		let_follow(*links, whole.last, part.first);
+		if (whole.accepts_empty)
+			whole.first = bms_join(whole.first, part.first);
+		whole.last = part.accepts_empty ? bms_join(whole.last, part.last) : part.last;
+		whole.accepts_empty &= part.accepts_empty;
+	}
+	if (path->kind == PATH_ZERO_OR_MORE || path->kind == PATH_ONE_OR_MORE)
+		let_follow(*links, whole.last, whole.first);
+	whole.accepts_empty |= path->kind == PATH_ZERO_OR_MORE || path->kind == PATH_ZERO_OR_ONE;
+	return whole;
+}
+
+Automaton *
+automaton_compile(Execution *exec, const PropertyPath *path, bool backward)
+{
+	Automaton *automaton = palloc0(sizeof(Automaton));
+	Fragment whole = compile(exec, &automaton->links, path, backward);
+
+	automaton->first = whole.first;
+	automaton->last = whole.last;
+	automaton->accepts_empty = whole.accepts_empty;
+	return automaton;
+}

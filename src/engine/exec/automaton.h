@@ -1,0 +1,29 @@
+/*
+ * automaton.h
+ *	  A property path as a finite automaton, with a state for each of its links.
+ */
+#ifndef ENGINE_EXEC_AUTOMATON_H
+#define ENGINE_EXEC_AUTOMATON_H
+
+#include "engine/plan/logical.h"
+
+typedef struct PathLink
+{
+	TermId predicate;	   /* UNBOUND_ID for a negated set */
+	const IdSet *excluded; /* that set */
+	bool backward;
+	Bitmapset *followers; /* the links that may come next */
+} PathLink;
+
+typedef struct Automaton
+{
+	List *links;
+	Bitmapset *first;
+	Bitmapset *last;
+	bool accepts_empty;
+} Automaton;
+
+/* "backward" reads the path from its object to its subject. */
+extern Automaton *automaton_compile(Execution *exec, const PropertyPath *path, bool backward);
+
+#endif

@@ -1,0 +1,377 @@
+/*
+ * lookup.c
+ *	  Joins its input with a quad pattern, keeping the input's order.
+ *
+ * A row that leaves one of the pattern's variables unbound needs another index than one that
+ * binds it, so each batch is taken in stretches of rows that bind the same positions.
+ */
+#include "postgres.h"
+
+#include "engine/exec/lookup_access.h"
+#include "engine/exec/operators.h"
+
+/* A run this long is passed on as it lies, rather than copied to fill a batch. */
+#define MIN_SHARED_RUN 128
+
+#define NO_MATCH PG_UINT32_MAX
+
+typedef struct Lookup
+{
+	Operator base;
+	LookupPattern pattern;
+	JoinMode mode;
+	const Matches *settled;
+	int certain; /* the positions that every row binds, constants included */
+	int uncertain;
+	LookupAccess *accesses[ALL_POSITIONS + 1];
+	ColumnBuffer results[QUAD_WIDTH];
+
+	const Batch *in;
+	int row;
+	int stretch_end;
+	LookupAccess *access;
+	bool in_window;
+	int produced; /* the positions that this stretch binds */
+
+	/* While seeking for the current row. */
+	bool seeking;
+	bool matched;
+	int next_span;
+	QuadRun run; /* what is left of it */
+} Lookup;
+
+static int
+known_positions(const Lookup *self, int row)
+{
+	int known = self->certain;
+
+	for (QuadPosition position = 0; position < QUAD_WIDTH; position++)
+		if ((self->uncertain & POSITION_BIT(position)) &&
+			batch_column(self->in, self->pattern.slots[position].var)[row] != UNBOUND_ID)
+			known |= POSITION_BIT(position);
+	return known;
+}
+
+static void
+begin_stretch(Lookup *self)
+{
+	int known = known_positions(self, self->row);
+	int end = self->uncertain == 0 ? self->in->count : self->row + 1;
+
+	while (end < self->in->count && known_positions(self, end) == known)
+		end++;
+	if (self->accesses[known] == NULL)
+		self->accesses[known] = lookup_access_create(self->base.exec, &self->pattern, known);
+	self->access = self->accesses[known];
+	self->stretch_end = end;
+	self->produced = self->pattern.wanted & ~known;
+	self->seeking = false;
+	self->in_window =
+		lookup_access_use_window(self->access, &self->pattern, self->in, self->row, end);
+}
+
+static inline bool
+row_is_settled(const Lookup *self, int row)
+{
+	return self->settled != NULL &&
+		   self->settled->found[self->in->column[self->settled->row_var][row]];
+}
+
+static const Batch *
+make_output(Lookup *self, const RowNumber *rows, int count, const TermId *const *columns)
+{
+	Batch *out = &self->base.out;
+
+	if (count == 0)
+		return NULL;
+	operator_carry(&self->base, self->in, rows, count);
+	for (QuadPosition position = 0; position < QUAD_WIDTH; position++)
+		if (self->produced & POSITION_BIT(position))
+			out->column[self->pattern.slots[position].var] =
+				columns != NULL ? columns[position] : self->results[position].ids;
+	return out;
+}
+
+/* Pairs input rows with rows of the window, until either runs out or a batch is full. */
+static int
+pair_with_window(Lookup *self, RowNumber *rows, uint32 *matches)
+{
+	WindowRange *ranges = self->access->ranges;
+	bool keep_unmatched = self->mode == JOIN_MODE_LEFT;
+	int end = self->stretch_end;
+	int row = self->row;
+	int count = 0;
+
+	if (self->mode == JOIN_MODE_SEMI || self->mode == JOIN_MODE_ANTI)
+	{
+		for (; row < end; row++)
+		{
+			rows[count] = (RowNumber) row;
+			count += (ranges[row].start < ranges[row].end) == (self->mode == JOIN_MODE_SEMI);
+		}
+	}
+	for (; row < end && count < BATCH_ROWS; row++)
+	{
+		WindowRange range = ranges[row];
+		uint32 size = range.end - range.start;
+
+		if (likely(size <= 1))
+		{
+			rows[count] = (RowNumber) row;
+			matches[count] = size == 1 ? range.start : NO_MATCH;
+			count += size == 1 || keep_unmatched;
+			continue;
+		}
+		if (row_is_settled(self, row))
+			continue;
+		for (; range.start < range.end && count < BATCH_ROWS; count++)
+		{
+			rows[count] = (RowNumber) row;
+			matches[count] = range.start++;
+		}
+		if (range.start < range.end)
+		{
+			ranges[row] = range;
+			break;
+		}
+	}
+	self->row = row;
+	return count;
+}
+
+static pg_noinline const Batch *
+join_with_window(Lookup *self)
+{
+	RowNumber rows[BATCH_ROWS];
+	uint32 matches[BATCH_ROWS];
+	int count = pair_with_window(self, rows, matches);
+
+	for (QuadPosition position = 0; position < QUAD_WIDTH; position++)
+	{
+		const TermId *source = self->access->window.column[position];
+		TermId *result;
+
+		if (!(self->produced & POSITION_BIT(position)))
+			continue;
+		result = column_reserve(self->base.exec, &self->results[position], count);
+		for (int i = 0; i < count; i++)
+			result[i] = matches[i] != NO_MATCH ? source[matches[i]] : UNBOUND_ID;
+	}
+	return make_output(self, rows, count, NULL);
+}
+
+/* Takes the current row's keys, and returns whether they are those of the last seek. */
+static inline bool
+load_keys(Lookup *self)
+{
+	LookupAccess *access = self->access;
+	bool same = true;
+
+	for (int i = access->nprefix; i < access->scan.nkeys; i++)
+	{
+		QuadPosition position = access->scan.positions[i];
+		VarId var = self->pattern.slots[position].var;
+
+		if (var == NO_VAR)
+			continue;
+		same &= access->ids[position] == self->in->column[var][self->row];
+		access->ids[position] = self->in->column[var][self->row];
+	}
+	return same;
+}
+
+static void
+begin_seek(Lookup *self)
+{
+	LookupAccess *access = self->access;
+
+	self->seeking = true;
+	self->matched = false;
+	self->run.count = 0;
+	self->next_span = 1;
+	if (access->spans == NIL)
+		quad_scan_find(&access->scan, access->ids);
+	else
+		quad_scan_range(&access->scan, access->ids, access->scan.nkeys,
+						*(IdSpan *) linitial(access->spans));
+}
+
+static bool
+next_run(Lookup *self)
+{
+	LookupAccess *access = self->access;
+
+	while (!quad_scan_next(&access->scan, &self->run))
+	{
+		self->run.count = 0;
+		if (self->next_span >= list_length(access->spans))
+			return false;
+		quad_scan_range(&access->scan, access->ids, access->scan.nkeys,
+						*(IdSpan *) list_nth(access->spans, self->next_span++));
+	}
+	self->matched = true;
+	return true;
+}
+
+/* Appends "count" copies of the current row, taking what it binds from the columns. */
+static inline int
+append_rows(Lookup *self, RowNumber *rows, int filled, int count, const TermId **columns)
+{
+	for (int i = 0; i < count; i++)
+		rows[filled + i] = (RowNumber) self->row;
+	for (QuadPosition position = 0; position < QUAD_WIDTH && columns != NULL; position++)
+	{
+		TermId *result;
+
+		if (!(self->produced & POSITION_BIT(position)))
+			continue;
+		result = column_reserve(self->base.exec, &self->results[position], filled + count) + filled;
+		for (int i = 0; i < count; i++)
+			result[i] = columns[position][i];
+		columns[position] += count;
+	}
+	return filled + count;
+}
+
+/* The previous row had the same keys, and its output is the last "count" rows. */
+static int
+repeat_rows(Lookup *self, RowNumber *rows, int filled, int count)
+{
+	const TermId *columns[QUAD_WIDTH] = {NULL};
+
+	for (QuadPosition position = 0; position < QUAD_WIDTH; position++)
+		if (self->produced & POSITION_BIT(position))
+			columns[position] =
+				column_reserve(self->base.exec, &self->results[position], filled + count) +
+				(filled - count);
+	return append_rows(self, rows, filled, count, columns);
+}
+
+static int
+end_seek(Lookup *self, RowNumber *rows, int filled)
+{
+	const TermId *unbound[QUAD_WIDTH] = {unbound_column, unbound_column, unbound_column,
+										 unbound_column};
+
+	if (self->matched ? self->mode == JOIN_MODE_SEMI :
+						self->mode == JOIN_MODE_LEFT || self->mode == JOIN_MODE_ANTI)
+		filled = append_rows(self, rows, filled, 1, unbound);
+	self->seeking = false;
+	self->row++;
+	return filled;
+}
+
+static pg_noinline const Batch *
+join_by_seeking(Lookup *self)
+{
+	bool only_tests = self->mode == JOIN_MODE_SEMI || self->mode == JOIN_MODE_ANTI;
+	RowNumber rows[BATCH_ROWS];
+	int filled = 0;
+	int row_start = -1; /* of the output for the last keys, if it is all in this batch */
+	int row_count = 0;
+
+	if (self->seeking && row_is_settled(self, self->row))
+		end_seek(self, rows, 0);
+	while (filled < BATCH_ROWS && self->row < self->stretch_end)
+	{
+		if (!self->seeking)
+		{
+			if (row_is_settled(self, self->row))
+			{
+				self->row++;
+				continue;
+			}
+			if (load_keys(self) && row_start >= 0 && filled + row_count <= BATCH_ROWS)
+			{
+				filled = row_count > 0 ? repeat_rows(self, rows, filled, row_count) : filled;
+				self->row++;
+				continue;
+			}
+			begin_seek(self);
+			row_start = filled;
+		}
+		if (self->run.count == 0 && (!next_run(self) || only_tests))
+		{
+			filled = end_seek(self, rows, filled);
+			row_count = filled - row_start;
+		}
+		else if (self->run.count < MIN_SHARED_RUN || filled > 0)
+		{
+			int count = Min(self->run.count, BATCH_ROWS - filled);
+
+			filled = append_rows(self, rows, filled, count, self->run.column);
+			self->run.count -= count;
+		}
+		else
+		{
+			filled = append_rows(self, rows, 0, self->run.count, NULL);
+			self->run.count = 0;
+			return make_output(self, rows, filled, self->run.column);
+		}
+	}
+	return make_output(self, rows, filled, NULL);
+}
+
+static const Batch *
+lookup_next(Operator *op)
+{
+	Lookup *self = (Lookup *) op;
+	const Batch *out = NULL;
+
+	while (out == NULL)
+	{
+		if (self->in == NULL || self->row == self->in->count)
+		{
+			self->in = operator_next(op->input);
+			if (self->in == NULL)
+				return NULL;
+			self->row = self->stretch_end = 0;
+		}
+		if (self->row == self->stretch_end)
+			begin_stretch(self);
+		out = self->in_window ? join_with_window(self) : join_by_seeking(self);
+	}
+	return out;
+}
+
+static void
+lookup_reset(Operator *op)
+{
+	((Lookup *) op)->in = NULL;
+}
+
+Operator *
+lookup_create(const OperatorSpec *spec)
+{
+	static const OperatorMethods methods = {lookup_next, lookup_reset};
+	Lookup *self = operator_from_spec(sizeof(Lookup), &methods, spec);
+	const Step *step = spec->step;
+	LookupPattern *pattern = &self->pattern;
+	bool binds = step->mode == JOIN_MODE_INNER || step->mode == JOIN_MODE_LEFT;
+
+	pattern->step = step;
+	for (QuadPosition position = 0; position < QUAD_WIDTH; position++)
+	{
+		Slot slot = position == QUAD_GRAPH ? step->node->graph.slot : step->node->slots[position];
+
+		pattern->slots[position] = slot;
+		if (slot.var == NO_VAR)
+		{
+			pattern->constant |= slot.id != UNBOUND_ID ? POSITION_BIT(position) : 0;
+			continue;
+		}
+		if (bms_is_member(slot.var, step->input->certain))
+			self->certain |= POSITION_BIT(position);
+		else if (bms_is_member(slot.var, step->input->possible))
+			self->uncertain |= POSITION_BIT(position);
+		if (binds && bms_is_member(slot.var, spec->demand.vars))
+			pattern->wanted |= POSITION_BIT(position);
+	}
+	self->certain |= pattern->constant;
+	self->settled = spec->demand.settled;
+	self->mode = step->mode;
+	if (spec->demand.as_set && self->mode == JOIN_MODE_INNER &&
+		(pattern->wanted & ~self->certain) == 0)
+		self->mode = JOIN_MODE_SEMI;
+	return &self->base;
+}

@@ -1,0 +1,258 @@
+/*
+ * walk.c
+ *	  Breadth-first search through the product of a graph and a path's automaton.
+ *
+ * The table of visited (node, state) pairs is also the queue, and the search goes no further than
+ * its caller asks.  A pair whose state is REACHED is an answer.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "engine/exec/automaton.h"
+#include "engine/exec/quad_scan.h"
+#include "engine/exec/walk.h"
+
+/* Other states are the number of the link by which the node was reached. */
+#define STATE_START (MAX_TERM_ID - 1)
+#define STATE_REACHED MAX_TERM_ID
+
+struct Walk
+{
+	Execution *exec;
+	const GraphScope *scope;
+	Automaton *automaton;
+	QuadScan **scans;		  /* for each link */
+	QuadScan *start_scans[2]; /* without a predicate, and with one */
+	TermId graph;
+	TermId start;
+	RowTable visited;
+	int expanded;
+	int returned;
+
+	StoreCursor *closure;
+	QuadPosition closure_end;
+	bool start_returned;
+	QuadRun run;
+	int run_position;
+};
+
+static QuadPosition
+link_from(const PathLink *link)
+{
+	return link->backward ? QUAD_OBJECT : QUAD_SUBJECT;
+}
+
+static QuadPosition
+link_to(const PathLink *link)
+{
+	return link->backward ? QUAD_SUBJECT : QUAD_OBJECT;
+}
+
+Walk *
+walk_create(Execution *exec, const Logical *path, const StoredClosure *closure, bool backward)
+{
+	Walk *walk = palloc0(sizeof(Walk));
+
+	walk->exec = exec;
+	walk->scope = &path->graph;
+	walk->automaton = automaton_compile(exec, path->path, backward);
+	walk->scans = palloc0(list_length(walk->automaton->links) * sizeof(QuadScan *));
+	row_table_init(&walk->visited, 2);
+	if (closure != NULL)
+		walk->closure = store_closure_cursor(exec->store, closure, backward);
+	walk->closure_end = backward ? QUAD_SUBJECT : QUAD_OBJECT;
+	return walk;
+}
+
+bool
+walk_accepts_empty(const Walk *walk)
+{
+	return walk->automaton->accepts_empty;
+}
+
+static void
+visit(Walk *walk, TermId node, TermId state)
+{
+	TermId pair[2] = {node, state};
+
+	row_table_add(&walk->visited, pair);
+}
+
+void
+walk_begin(Walk *walk, TermId graph, TermId start)
+{
+	bool same = walk->graph == graph && walk->start == start;
+
+	walk->graph = graph;
+	walk->start = start;
+	walk->returned = 0;
+	walk->start_returned = false;
+	if (same || walk->closure != NULL)
+		return;
+
+	row_table_clear(&walk->visited);
+	walk->expanded = 0;
+	visit(walk, start, STATE_START);
+	if (walk_accepts_empty(walk))
+		visit(walk, start, STATE_REACHED);
+}
+
+static void
+follow(Walk *walk, TermId node, int number)
+{
+	const PathLink *link = list_nth(walk->automaton->links, number);
+	bool is_last = bms_is_member(number, walk->automaton->last);
+	TermId ids[QUAD_WIDTH] = {node, link->predicate, node, walk->graph};
+	QuadRun run;
+
+	if (walk->scans[number] == NULL)
+	{
+		int known = POSITION_BIT(link_from(link));
+		int wanted = POSITION_BIT(link_to(link));
+
+		if (link->excluded != NULL)
+			wanted |= POSITION_BIT(QUAD_PREDICATE);
+		else
+			known |= POSITION_BIT(QUAD_PREDICATE);
+		walk->scans[number] = quad_scan_in_graph(walk->exec, known, wanted, walk->scope);
+	}
+	quad_scan_find(walk->scans[number], ids);
+	while (quad_scan_next(walk->scans[number], &run))
+	{
+		for (int i = 0; i < run.count; i++)
+		{
+			if (link->excluded != NULL &&
+				id_set_contains(link->excluded, run.column[QUAD_PREDICATE][i]))
+				continue;
+			if (is_last)
+				visit(walk, run.column[link_to(link)][i], STATE_REACHED);
+			if (link->followers != NULL)
+				visit(walk, run.column[link_to(link)][i], number);
+		}
+	}
+}
+
+/* False if the search is complete. */
+static bool
+expand_next(Walk *walk)
+{
+	const Bitmapset *links;
+	TermId node;
+	TermId state;
+
+	if (walk->expanded == walk->visited.count)
+		return false;
+	CHECK_FOR_INTERRUPTS();
+	node = row_table_row(&walk->visited, walk->expanded)[0];
+	state = row_table_row(&walk->visited, walk->expanded++)[1];
+	if (state == STATE_REACHED)
+		return true;
+
+	links = state == STATE_START ?
+				walk->automaton->first :
+				((PathLink *) list_nth(walk->automaton->links, (int) state))->followers;
+	for (int number = -1; (number = bms_next_member(links, number)) >= 0;)
+		follow(walk, node, number);
+	return true;
+}
+
+static TermId
+next_from_closure(Walk *walk)
+{
+	if (!walk->start_returned)
+	{
+		walk->start_returned = true;
+		walk->run.count = walk->run_position = 0;
+		store_cursor_seek(walk->closure, &walk->start, &walk->start, 1);
+		if (walk_accepts_empty(walk))
+			return walk->start;
+	}
+	for (;;)
+	{
+		TermId node;
+
+		if (walk->run_position == walk->run.count)
+		{
+			if (!store_cursor_next(walk->closure, &walk->run))
+				return UNBOUND_ID;
+			walk->run_position = 0;
+		}
+		node = walk->run.column[walk->closure_end][walk->run_position++];
+		if (node != walk->start || !walk_accepts_empty(walk))
+			return node;
+	}
+}
+
+TermId
+walk_next(Walk *walk)
+{
+	if (walk->closure != NULL)
+		return next_from_closure(walk);
+	do
+	{
+		while (walk->returned < walk->visited.count)
+		{
+			const TermId *pair = row_table_row(&walk->visited, walk->returned++);
+
+			if (pair[1] == STATE_REACHED)
+				return pair[0];
+		}
+	} while (expand_next(walk));
+	return UNBOUND_ID;
+}
+
+bool
+walk_reaches(Walk *walk, TermId node)
+{
+	TermId answer[2] = {node, STATE_REACHED};
+
+	if (walk->closure != NULL)
+	{
+		TermId pair[2] = {walk->start, node};
+
+		store_cursor_seek(walk->closure, pair, pair, 2);
+		return (node == walk->start && walk_accepts_empty(walk)) ||
+			   store_cursor_next(walk->closure, &walk->run);
+	}
+	while (row_table_find(&walk->visited, answer) == NO_ROW)
+		if (!expand_next(walk))
+			return false;
+	return true;
+}
+
+static void
+collect_nodes(Walk *walk, TermId graph, TermId predicate, QuadPosition position, RowTable *nodes)
+{
+	TermId ids[QUAD_WIDTH] = {[QUAD_PREDICATE] = predicate, [QUAD_GRAPH] = graph};
+	QuadScan **scan = &walk->start_scans[predicate != UNBOUND_ID];
+	QuadRun run;
+
+	if (*scan == NULL)
+		*scan = quad_scan_in_graph(
+			walk->exec, predicate != UNBOUND_ID ? POSITION_BIT(QUAD_PREDICATE) : 0,
+			POSITION_BIT(QUAD_SUBJECT) | POSITION_BIT(QUAD_OBJECT), walk->scope);
+	quad_scan_find(*scan, ids);
+	while (quad_scan_next(*scan, &run))
+		for (int i = 0; i < run.count; i++)
+			row_table_add(nodes, &run.column[position][i]);
+}
+
+void
+walk_collect_starts(Walk *walk, TermId graph, RowTable *starts)
+{
+	const Automaton *automaton = walk->automaton;
+
+	if (automaton->accepts_empty)
+	{
+		collect_nodes(walk, graph, UNBOUND_ID, QUAD_SUBJECT, starts);
+		collect_nodes(walk, graph, UNBOUND_ID, QUAD_OBJECT, starts);
+		return;
+	}
+	for (int number = -1; (number = bms_next_member(automaton->first, number)) >= 0;)
+	{
+		const PathLink *link = list_nth(automaton->links, number);
+
+		collect_nodes(walk, graph, link->predicate, link_from(link), starts);
+	}
+}

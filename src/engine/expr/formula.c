@@ -1,0 +1,103 @@
+/*
+ * formula.c
+ *	  Builds formulas, and folds the constant ones.
+ */
+#include "postgres.h"
+
+#include "engine/expr/formula.h"
+#include "engine/expr/interpret.h"
+
+static Formula *
+make_formula(FormulaKind kind)
+{
+	Formula *formula = palloc0(sizeof(Formula));
+
+	formula->kind = kind;
+	formula->var = NO_VAR;
+	return formula;
+}
+
+Formula *
+formula_constant(Execution *exec, const Term *term)
+{
+	Formula *formula = make_formula(FORMULA_CONSTANT);
+
+	formula->id = termspace_term_id(exec->terms, term);
+	value_from_term(term, &formula->value);
+	return formula;
+}
+
+Formula *
+formula_variable(VarId var)
+{
+	Formula *formula = make_formula(FORMULA_VARIABLE);
+
+	formula->var = var;
+	formula->mentions = formula->columns = bms_make_singleton(var);
+	return formula;
+}
+
+Formula *
+formula_exists(Execution *exec, struct Logical *pattern, Bitmapset *mentions)
+{
+	Formula *formula = make_formula(FORMULA_EXISTS);
+
+	formula->pattern = pattern;
+	formula->var = execution_add_var(exec, NULL);
+	formula->mentions = mentions;
+	formula->columns = bms_make_singleton(formula->var);
+	formula->exists = list_make1(formula);
+	return formula;
+}
+
+/* Other extension functions may be SQL, which must not run for a query that finds no rows. */
+static bool
+can_fold(const Formula *call)
+{
+	if (call->is_volatile ||
+		(call->kind == FORMULA_EXTENSION && !str_starts_with(call->source->term.text, STR(XSD_NS))))
+		return false;
+	for (int i = 0; i < call->nargs; i++)
+		if (call->args[i]->kind != FORMULA_CONSTANT)
+			return false;
+	return true;
+}
+
+static Formula *
+fold(Execution *exec, const Formula *call)
+{
+	Term term = {TERM_UNBOUND};
+	Value value;
+
+	if (interpret_constant(exec, call, &value))
+		term = term_copy(value_term(&value));
+	return formula_constant(exec, &term);
+}
+
+Formula *
+formula_call(Execution *exec, const SparqlExpr *source, List *args)
+{
+	Formula *formula =
+		make_formula(source->kind == EXPR_BUILTIN ? FORMULA_BUILTIN : FORMULA_EXTENSION);
+	ListCell *cell;
+
+	formula->source = source;
+	formula->builtin = source->builtin;
+	formula->args = palloc(list_length(args) * sizeof(Formula *));
+	if (source->kind == EXPR_EXTENSION || source->builtin >= FN_NOT)
+	{
+		formula->call = function_prepare(source, &exec->functions);
+		formula->is_volatile = formula->call->is_volatile;
+	}
+	foreach(cell, args)
+	{
+		Formula *arg = lfirst(cell);
+
+		formula->args[formula->nargs++] = arg;
+		formula->mentions = bms_add_members(formula->mentions, arg->mentions);
+		formula->columns = bms_add_members(formula->columns, arg->columns);
+		formula->exists = list_concat(formula->exists, arg->exists);
+		formula->is_volatile |= arg->is_volatile;
+	}
+	return can_fold(formula) ? fold(exec, formula) : formula;
+}

@@ -1,0 +1,26 @@
+/*
+ * access.h
+ *	  Which of the store's orders serves a quad pattern.
+ */
+#ifndef ENGINE_PLAN_ACCESS_H
+#define ENGINE_PLAN_ACCESS_H
+
+#include "store/store.h"
+
+/* Sets of QuadPositions are bit masks. */
+#define POSITION_BIT(position) (1 << (position))
+#define TRIPLE_POSITIONS                                                                           \
+	(POSITION_BIT(QUAD_SUBJECT) | POSITION_BIT(QUAD_PREDICATE) | POSITION_BIT(QUAD_OBJECT))
+#define ALL_POSITIONS (TRIPLE_POSITIONS | POSITION_BIT(QUAD_GRAPH))
+
+/* How many of an order's leading columns are among the positions. */
+extern int access_prefix_length(QuadOrder order, int positions);
+
+/*
+ * An order that leads with exactly the "known" positions: if possible with the "constant" ones
+ * first, and with "sorted_by" next after them.  If the graph is not known, it holds only the named
+ * graphs.
+ */
+extern QuadOrder access_order(int known, int constant, QuadPosition sorted_by);
+
+#endif
