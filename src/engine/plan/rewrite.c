@@ -12,199 +12,9 @@
 
 #include "algebra/scope.h"
 #include "engine/plan/block.h"
-#include "engine/plan/estimate.h"
+#include "engine/plan/equality.h"
 #include "engine/plan/rewrite.h"
 #include "engine/plan/span.h"
-
-static void
-substitute_in_quads(Logical *block, VarId var, Slot replacement)
-{
-	ListCell *cell;
-
-	foreach(cell, block->inputs)
-	{
-		Logical *quad = lfirst(cell);
-		Slot slots[3];
-
-		if (quad->kind != LOGICAL_QUAD || !bms_is_member(var, quad->mentions))
-			continue;
-		for (int i = 0; i < lengthof(slots); i++)
-			slots[i] = quad->slots[i].var == var ? replacement : quad->slots[i];
-		lfirst(cell) = logical_quad(slots[QUAD_SUBJECT], slots[QUAD_PREDICATE], slots[QUAD_OBJECT],
-									quad->graph);
-	}
-}
-
-/* Is a term equal to nothing but itself? */
-static bool
-equals_only_itself(TermId id)
-{
-	return id_tag(id) >= ID_BLANK && id_tag(id) <= ID_LANG_STRING;
-}
-
-/* Adds to "ids" the only terms with which *var can pass; false if the formula is not like that. */
-static bool
-collect_candidates(const Formula *formula, VarId *var, List **constants)
-{
-	bool same_term = formula_is_builtin(formula, FN_SAME_TERM);
-	bool symmetric = same_term || formula_is_builtin(formula, FN_EQUAL);
-	int tested;
-
-	check_stack_depth();
-	if (formula_is_builtin(formula, FN_OR))
-	{
-		for (int i = 0; i < formula->nargs; i++)
-			if (!collect_candidates(formula->args[i], var, constants))
-				return false;
-		return true;
-	}
-	if (!symmetric && !formula_is_builtin(formula, FN_IN))
-		return false;
-
-	tested = symmetric && formula->args[0]->kind == FORMULA_CONSTANT ? 1 : 0;
-	if (formula->args[tested]->kind != FORMULA_VARIABLE ||
-		(*var != NO_VAR && *var != formula->args[tested]->var))
-		return false;
-	*var = formula->args[tested]->var;
-	for (int i = 0; i < formula->nargs; i++)
-	{
-		Formula *other = formula->args[i];
-
-		if (i == tested)
-			continue;
-		if (!formula_is_certain(other, NULL) || !(same_term || equals_only_itself(other->id)))
-			return false;
-		*constants = lappend(*constants, other);
-	}
-	return true;
-}
-
-static void
-join_with_candidates(Logical *block, Tail *filter, VarId var, TermId *ids, int count)
-{
-	count = id_set_make(ids, count)->count;
-	block->inputs = lappend(block->inputs, logical_values(list_make1_int(var), ids, count));
-	filter->selectivity = 1;
-}
-
-/* FILTER(?x = <a>) and FILTER(?x IN (<a>, <b>)) are joins with VALUES. */
-static void
-join_with_constants(Logical *block, Tail *filter)
-{
-	VarId var = NO_VAR;
-	List *constants = NIL;
-	TermId *ids;
-	ListCell *cell;
-
-	if (!collect_candidates(filter->formula, &var, &constants))
-		return;
-	ids = palloc(list_length(constants) * sizeof(TermId));
-	foreach(cell, constants)
-		ids[foreach_current_index(cell)] = ((Formula *) lfirst(cell))->id;
-	join_with_candidates(block, filter, var, ids, list_length(constants));
-}
-
-/* With the terms in the patterns themselves, the estimates are exact. */
-static void
-inline_single_rows(Logical *block)
-{
-	ListCell *cell;
-
-	foreach(cell, block->inputs)
-	{
-		const Logical *values = lfirst(cell);
-
-		if (values->kind != LOGICAL_VALUES || values->nrows != 1)
-			continue;
-		for (int i = 0; i < list_length(values->vars); i++)
-			if (values->cells[i] != UNBOUND_ID)
-				substitute_in_quads(block, list_nth_int(values->vars, i),
-									(Slot){NO_VAR, values->cells[i]});
-	}
-}
-
-static bool
-only_binds_terms_equal_to_themselves(Execution *exec, const Logical *block, VarId var)
-{
-	IdSpan by_value = {id_make(ID_TYPED, 0), MAX_TERM_ID};
-	ListCell *cell;
-
-	foreach(cell, block->inputs)
-	{
-		const Logical *quad = lfirst(cell);
-
-		if (quad->kind != LOGICAL_QUAD || !bms_is_member(var, quad->certain))
-			continue;
-		if (quad->slots[QUAD_OBJECT].var != var || quad->slots[QUAD_SUBJECT].var == var ||
-			(quad->slots[QUAD_PREDICATE].var == NO_VAR &&
-			 estimate_objects(exec->store, quad, by_value) == 0))
-			return true;
-	}
-	return false;
-}
-
-static bool
-only_in_triples(const Logical *block, VarId var)
-{
-	bool found = false;
-	ListCell *cell;
-
-	foreach(cell, block->inputs)
-	{
-		const Logical *member = lfirst(cell);
-
-		if (!bms_is_member(var, member->mentions))
-			continue;
-		if (member->kind != LOGICAL_QUAD || member->graph.slot.var == var)
-			return false;
-		found = true;
-	}
-	return found;
-}
-
-static bool
-some_member_binds(const Logical *block, VarId var)
-{
-	ListCell *cell;
-
-	foreach(cell, block->inputs)
-		if (bms_is_member(var, ((Logical *) lfirst(cell))->certain))
-			return true;
-	return false;
-}
-
-/*
- * FILTER(?a = ?b) makes the two one variable, so that their patterns join.  Returns the tail that
- * gives the replaced one its value back, or NULL.
- */
-static Tail *
-merge_variables(Execution *exec, Logical *block, Tail *filter)
-{
-	const Formula *formula = filter->formula;
-	bool same_term = formula_is_builtin(formula, FN_SAME_TERM);
-
-	if (!(same_term || formula_is_builtin(formula, FN_EQUAL)) ||
-		formula->args[0]->kind != FORMULA_VARIABLE || formula->args[1]->kind != FORMULA_VARIABLE ||
-		formula->args[0]->var == formula->args[1]->var)
-		return NULL;
-	if (!same_term && !only_binds_terms_equal_to_themselves(exec, block, formula->args[0]->var) &&
-		!only_binds_terms_equal_to_themselves(exec, block, formula->args[1]->var))
-		return NULL;
-
-	for (int i = 0; i < 2; i++)
-	{
-		Formula *kept = formula->args[i];
-		VarId replaced = formula->args[1 - i]->var;
-
-		if (some_member_binds(block, kept->var) && only_in_triples(block, replaced))
-		{
-			substitute_in_quads(block, replaced, (Slot){kept->var});
-			filter->selectivity = 1;
-			return tail_extend(replaced, kept);
-		}
-	}
-	return NULL;
-}
 
 static void
 narrow_objects(Logical *block, Tail *filter)
@@ -285,12 +95,8 @@ rewrite_block(Execution *exec, Logical *block)
 
 	foreach(cell, filters)
 	{
-		Tail *filter = lfirst(cell);
-		Tail *restore = merge_variables(exec, block, filter);
-
 		CHECK_FOR_INTERRUPTS();
-		if (restore != NULL)
-			block->tails = lcons(restore, block->tails);
+		equality_join_members(exec, block, lfirst(cell));
 	}
 
 	/* The members no longer bind the variables that were merged away. */
@@ -299,9 +105,9 @@ rewrite_block(Execution *exec, Logical *block)
 	{
 		foreach(member, block->inputs)
 			copy_filter_into(lfirst(member), ((Tail *) lfirst(cell))->formula);
-		join_with_constants(block, lfirst(cell));
+		equality_join_constants(block, lfirst(cell));
 	}
-	inline_single_rows(block);
+	equality_inline_values(block);
 	foreach(cell, filters)
 		narrow_objects(block, lfirst(cell));
 }

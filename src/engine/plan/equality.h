@@ -1,0 +1,21 @@
+/*
+ * equality.h
+ *	  Turns filters that test equality into joins.  The filters stay.
+ *
+ * A filter given here reads only variables that the block's members certainly bind.
+ */
+#ifndef ENGINE_PLAN_EQUALITY_H
+#define ENGINE_PLAN_EQUALITY_H
+
+#include "engine/plan/logical.h"
+
+/* FILTER(?a = ?b), or FILTER(STR(?a) = STR(?b)), joins the patterns on its two sides. */
+extern void equality_join_members(Execution *exec, Logical *block, Tail *filter);
+
+/* FILTER(?x = <a>) and FILTER(?x IN (<a>, <b>)) are joins with VALUES. */
+extern void equality_join_constants(Logical *block, Tail *filter);
+
+/* Writes a single row of VALUES into the block's quads, whose estimates then are exact. */
+extern void equality_inline_values(Logical *block);
+
+#endif

@@ -1,0 +1,164 @@
+"""The engine's join methods, rewrites and spilling, on enough rows to reach all of them."""
+
+import collections
+import random
+
+import pytest
+
+PREFIX = "PREFIX : <http://e/> "
+ITEMS = 6000
+SWITCHES = ["rewrites", "join_order", "index_join", "merge_join", "hash_join", "id_expressions"]
+SETTINGS = ["RESET ALL", "SET work_mem = '64kB'; SET hash_mem_multiplier = 1"] + [
+    f"SET sparql_fdw.enable_{switch} = off" for switch in SWITCHES]
+
+Item = collections.namedtuple("Item", "n name owner size tags")
+
+
+def make_items():
+    generator = random.Random(7)
+    names = generator.sample(range(10**6), ITEMS)
+    return [Item(n, f"name {names[n]:06}", generator.randrange(ITEMS // 2),
+                 generator.randrange(100) if n % 3 else None,
+                 sorted(generator.sample(range(40), generator.randrange(4))))
+            for n in range(ITEMS)]
+
+
+items = make_items()
+
+
+@pytest.fixture(scope="module")
+def store(module_db):
+    lines = ["@prefix : <http://e/> ."]
+    for item in items:
+        lines.append(f':i{item.n} :n {item.n}; :name "{item.name}"; :owner :i{item.owner};'
+                     f' :link "http://e/i{item.owner}"; :ownerNumber {item.owner} .')
+        if item.size is not None:
+            lines.append(f":i{item.n} :size {item.size} .")
+        lines += [f":i{item.n} :tag :t{tag} ." for tag in item.tags]
+    lines.append(':odd :mixed 5, 5.0, 5e0, "05"^^<http://www.w3.org/2001/XMLSchema#int>, 4, 5.5,'
+                 ' "5", -7, 100000000000000000000 .')
+    module_db.execute("SELECT rdf.load_data(%s, 'turtle')", ["\n".join(lines)])
+    return module_db
+
+
+def select(db, query, columns):
+    return db.rows(f"SELECT * FROM rdf.query(%s) AS t({columns})", [PREFIX + query])
+
+
+def plan(db, query, run=False):
+    return "\n".join(db.column("SELECT rdf.explain(%s, %s)", [PREFIX + query, run]))
+
+
+def owned_by():
+    groups = collections.defaultdict(list)
+    for item in items:
+        groups[item.owner].append(item)
+    return groups
+
+
+CASES = {
+    "chain": (
+        "SELECT ?n ?m { ?i :n ?n; :owner ?o . ?o :owner ?p . ?p :n ?m }", "n int, m int",
+        [(i.n, items[i.owner].owner) for i in items]),
+    "fan-out": (
+        "SELECT ?n ?m { ?i :n ?n; :owner ?o . ?j :owner ?o; :n ?m }", "n int, m int",
+        [(a.n, b.n) for group in owned_by().values() for a in group for b in group]),
+    "optional": (
+        "SELECT ?n ?s { ?i :n ?n; :owner ?o OPTIONAL { ?o :size ?s } }", "n int, s int",
+        [(i.n, items[i.owner].size) for i in items]),
+    "optional with a condition on both sides": (
+        "SELECT ?n ?s { ?i :n ?n OPTIONAL { ?i :size ?s FILTER(?s * 60 > ?n) } }", "n int, s int",
+        [(i.n, i.size if (i.size or 0) * 60 > i.n else None) for i in items]),
+    "join on a variable that may be unbound": (
+        "SELECT ?n ?s { { ?i :n ?n FILTER(?n < 50) OPTIONAL { ?i :size ?s } } :i1 :size ?s }",
+        "n int, s int",
+        [(i.n, items[1].size) for i in items[:50] if i.size in (None, items[1].size)]),
+    "not exists": (
+        "SELECT ?n { ?i :n ?n FILTER NOT EXISTS { ?j :owner ?i; :size ?s FILTER(?s < 50) } }",
+        "n int",
+        [(n,) for n in set(range(ITEMS)) - {i.owner for i in items if i.size in range(50)}]),
+    "minus": (
+        "SELECT ?n { ?i :n ?n MINUS { ?i :tag ?t } }", "n int",
+        [(i.n,) for i in items if not i.tags]),
+    "join with a subquery": (
+        "SELECT ?n ?c { { SELECT ?i ?n { ?i :n ?n } LIMIT 100000 }"
+        " { SELECT ?i (COUNT(*) AS ?c) { ?j :owner ?i } GROUP BY ?i } }", "n int, c int",
+        [(owner, len(group)) for owner, group in owned_by().items()]),
+    "join on computed keys": (
+        "SELECT ?n ?m { ?i :n ?n; :link ?l . ?o :n ?m FILTER(?n < 40 && STR(?o) = STR(?l)) }",
+        "n int, m int", [(i.n, i.owner) for i in items[:40]]),
+    "aggregates": (
+        "SELECT ?o (SUM(?n) AS ?sum) (MIN(?name) AS ?min) (COUNT(DISTINCT ?t) AS ?tags)"
+        " { ?i :n ?n; :ownerNumber ?o; :name ?name; :tag ?t } GROUP BY ?o",
+        "o int, sum int, min text, tags int",
+        [(owner, sum(i.n * len(i.tags) for i in group), min(i.name for i in group if i.tags),
+          len({tag for i in group for tag in i.tags}))
+         for owner, group in owned_by().items() if any(i.tags for i in group)]),
+    "distinct values in one group": (
+        "SELECT (COUNT(DISTINCT ?o) AS ?c) (SUM(DISTINCT ?o) AS ?s) { ?i :ownerNumber ?o }",
+        "c int, s int", [(len(owned_by()), sum(owned_by()))]),
+    "range over numbers of every kind": (
+        "SELECT ?v { ?s :mixed ?v FILTER(?v >= 5 && 5.25 > ?v) }", "v text",
+        [("5",), ("5.0",), ("5e0",), ("05",)]),
+}
+
+ORDERED_CASES = {
+    "sort": (
+        "SELECT ?name { ?i :name ?name } ORDER BY DESC(?name)", "name text",
+        sorted([(i.name,) for i in items], reverse=True)),
+    "first rows": (
+        "SELECT ?s ?name { ?i :name ?name; :size ?s } ORDER BY DESC(?s) ?name OFFSET 30 LIMIT 50",
+        "s int, name text",
+        sorted([(i.size, i.name) for i in items if i.size is not None],
+               key=lambda row: (-row[0], row[1]))[30:80]),
+    "distinct keeps an order by something else": (
+        "SELECT DISTINCT ?o { ?i :name ?name; :ownerNumber ?o } ORDER BY ?name", "o int",
+        list(dict.fromkeys((i.owner,) for i in sorted(items, key=lambda i: i.name)))),
+}
+
+
+@pytest.mark.parametrize("settings", SETTINGS)
+def test_every_method_gives_the_right_rows(store, settings):
+    store.execute("RESET ALL; " + settings)
+    for name, (query, columns, expected) in CASES.items():
+        if name != "join on computed keys" or "rewrites" not in settings:
+            assert (collections.Counter(select(store, query, columns))
+                    == collections.Counter(expected)), name
+    for name, (query, columns, expected) in ORDERED_CASES.items():
+        assert select(store, query, columns) == expected, name
+    store.execute("RESET ALL")
+
+
+@pytest.mark.parametrize("name", ["sort", "aggregates", "join with a subquery",
+                                  "distinct values in one group"])
+def test_spills_past_work_mem(store, name):
+    query, columns, _ = {**CASES, **ORDERED_CASES}[name]
+    store.execute("SET temp_file_limit = 0")
+    select(store, query, columns)
+    store.execute(SETTINGS[1])
+    error = store.error(f"SELECT * FROM rdf.query(%s) AS t({columns})", [PREFIX + query])
+    store.execute("RESET ALL")
+    assert "temp_file_limit" in str(error)
+
+
+def test_plan_starts_from_the_selective_pattern(store):
+    lines = plan(store, "SELECT * { ?i :name ?name; :tag ?t; :n 17 }", run=True).splitlines()
+    assert lines[0].startswith("Scan ?i <http://e/n> ")
+    assert lines[0].endswith("(rows=1 actual=1)")
+
+
+def test_equality_filters_become_lookups(store):
+    assert "?i <http://e/owner> <http://e/i5>" in plan(
+        store, "SELECT * { ?i :owner ?o FILTER(?o = :i5) }")
+    assert "Lookup" in plan(store, "SELECT * { ?i :n ?a . ?j :ownerNumber ?b FILTER(?a = ?b) }")
+    assert "Hash Join on" in plan(store, CASES["join on computed keys"][0])
+
+
+def test_equal_values_in_different_terms_are_not_joined_as_terms(store):
+    assert len(select(store, "SELECT ?v { :odd :mixed ?v . ?i :n ?n FILTER(?v = ?n) }",
+                      "v text")) == 5
+
+
+def test_range_filter_reads_only_its_range(store):
+    assert "by range  (rows=10 actual=10)" in plan(
+        store, "SELECT * { ?i :n ?n FILTER(?n > 100 && ?n <= 110) }", run=True)
