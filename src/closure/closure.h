@@ -20,4 +20,14 @@ extern StoredClosure *closure_find(Store *store, const PropertyPath *step, TermI
 /* Brings one stale closure up to date.  Called as store_upkeep_step() is. */
 extern UpkeepResult closure_refresh_step(bool on_demand);
 
+/*
+ * Defines and computes a closure; one that is too large is recorded as refused.  Defining a name
+ * again in the same way computes it again.  "graph" is NULL for the default graph.
+ */
+extern StoredClosure *closure_materialize(const char *name, const char *path, const char *graph);
+extern void closure_drop(const char *name);
+
+/* Computes each current closure again, and raises an error if that gives other pairs. */
+extern void closure_verify(Store *store);
+
 #endif

@@ -39,7 +39,8 @@ extern const QuadPosition quad_order_positions[QUAD_ORDER_COUNT][QUAD_WIDTH];
 /*
  * The store as one snapshot sees it.  It, and its cursors, live in the memory context that was
  * current at store_open().  Between calls they hold no buffer pin or other resource, so they may
- * outlive a resource owner, and may be dropped with their context.
+ * outlive a resource owner, and may be dropped with their context.  The snapshot is copied, but
+ * must stay active or registered while the store is read, to keep VACUUM from what it sees.
  */
 typedef struct Store Store;
 
@@ -57,6 +58,13 @@ extern TermId store_find_term(Store *store, const Term *term);
  * and local ids give unbound terms.
  */
 extern void store_decode(Store *store, const TermId *ids, int count, Term *terms);
+
+/*
+ * The dictionary numbers the terms of each tag from 1, and never gives a committed number to
+ * another term.  store_lookup() returns false for one that it has dropped, or not yet given.
+ */
+extern uint64 store_last_number(const Store *store, IdTag tag);
+extern bool store_lookup(Store *store, TermId id, Term *term);
 
 /* Consecutive quads, by QuadPosition.  Valid until the cursor is next used. */
 typedef struct QuadRun
@@ -95,8 +103,14 @@ typedef struct PredicateStats
 /* For UNBOUND_ID, those of the whole store. */
 extern PredicateStats store_predicate_stats(Store *store, TermId predicate);
 
+/* The lowest predicate above "after" that has quads; UNBOUND_ID if there is none. */
+extern TermId store_next_predicate(Store *store, TermId after);
+
 /* The named graphs, empty ones too, in ascending order. */
 extern const TermId *store_named_graphs(Store *store, int *count);
 extern bool store_has_graph(Store *store, TermId graph);
+
+/* The exact number of quads in a graph, named or default. */
+extern int64 store_graph_size(Store *store, TermId graph);
 
 #endif

@@ -14,6 +14,18 @@
  */
 extern void store_lock(void);
 
+/* Returns false at once if another transaction has the lock. */
+extern bool store_try_lock(void);
+
+/* Whether store_lock() would have to wait. */
+extern bool store_lock_is_taken(void);
+
+/*
+ * The store with all that this transaction has written: as last committed if the lock is held,
+ * else as the active snapshot sees it.
+ */
+extern Store *store_open_latest(void);
+
 /*
  * A writer buffers changes, within maintenance_work_mem, and applies them as if one by one.  It
  * begins and finishes in one subtransaction, which frees it on an error.  Several may be open.

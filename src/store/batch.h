@@ -1,0 +1,85 @@
+/*
+ * batch.h
+ *	  As many changes of quads as fit in memory, with their terms numbered within the batch.
+ */
+#ifndef STORE_BATCH_H
+#define STORE_BATCH_H
+
+#include "store/spill.h"
+#include "store/edit.h"
+
+typedef struct BatchTerm
+{
+	TermId id;	 /* UNBOUND_ID until it is resolved, and afterwards if the store lacks it */
+	uint64 hash; /* as record_hash(), or the id if there is no record */
+	const char *record;
+	int size;
+	bool inserted; /* not only deleted */
+} BatchTerm;
+
+/* Indexes into the batch's terms, by QuadPosition; later, the ranks of their ids. */
+typedef struct BatchQuad
+{
+	uint32 term[QUAD_WIDTH];
+} BatchQuad;
+
+/* Set in the graph of a quad that is deleted. */
+#define BATCH_REMOVE ((uint32) 1 << 31)
+
+typedef struct Batch
+{
+	MemoryContext context;
+	uint64 hash_seed;
+	Size memory; /* including what resolving and sorting will take */
+
+	BatchTerm *terms;
+	int term_count;
+	int term_capacity;
+	struct batch_index_hash *index;
+	uint32 recent[QUAD_WIDTH]; /* the terms of the last quad */
+
+	char *free_space; /* for records */
+	Size free_size;
+	Size space_size;
+
+	BatchQuad *quads;
+	int quad_count;
+	int quad_capacity;
+} Batch;
+
+/* batch.c */
+extern Batch *batch_create(MemoryContext parent, uint64 hash_seed);
+extern void batch_add_terms(Batch *batch, const Term quad[QUAD_WIDTH], bool remove);
+extern void batch_add_ids(Batch *batch, const TermId quad[QUAD_WIDTH], bool remove);
+
+/* Adds a term that is to get an id without being in a quad.  Returns its index. */
+extern uint32 batch_add_term(Batch *batch, const Term *term);
+
+static inline Str
+batch_record(const BatchTerm *term)
+{
+	return str_make(term->record, term->size);
+}
+
+/*
+ * resolve.c: gives the terms their ids, and writes new ones to the dictionary.  Their hashes go
+ * into "hashes".  "spilled_hashes" has those of earlier batches that are not in the tree yet.
+ */
+extern void batch_resolve(Batch *batch, StoreEdit *edit, Spill *spilled_hashes,
+						  ChangeArray *hashes);
+
+/* sort.c: passes the changes of a resolved batch to "consume", for each order in turn. */
+typedef void (*OrderConsumer)(void *arg, QuadOrder order, ChangeStream *changes);
+
+extern void batch_sort(Batch *batch, OrderConsumer consume, void *arg);
+
+/* Sorts by the 64-bit value; equal ones keep their order. */
+typedef struct SortItem
+{
+	uint64 value;
+	uint32 index;
+} SortItem;
+
+extern void sort_items(SortItem *items, int count);
+
+#endif

@@ -1,0 +1,332 @@
+/*
+ * spill.c
+ *	  Writes, searches and merges runs.
+ *
+ * A run is a file of packed blocks, a tenth the size of its keys.  Whenever there are enough runs
+ * of one size they are merged, so their number stays logarithmic.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "nodes/pg_list.h"
+#include "storage/buffile.h"
+#include "utils/memutils.h"
+
+#include "store/pack.h"
+#include "store/rows.h"
+#include "store/spill.h"
+
+#define MERGE_WIDTH 128
+#define SEARCHABLE_MERGE_WIDTH 4
+
+typedef struct BlockHeader
+{
+	int size;
+	uint64 removals[BLOCK_MAX_KEYS / 64];
+} BlockHeader;
+
+typedef struct BlockPlace
+{
+	uint64 first; /* the range of the first column */
+	uint64 last;
+	int file;
+	off_t offset;
+} BlockPlace;
+
+typedef struct Run
+{
+	BufFile *file;
+	int level; /* how often its keys have been merged */
+	int block_count;
+	BlockPlace *places; /* if searchable */
+} Run;
+
+struct Spill
+{
+	MemoryContext context;
+	bool searchable;
+	List *runs; /* oldest first */
+	char data[BLOCK_MAX_SIZE + ROW_PADDING];
+	Key keys[BLOCK_MAX_KEYS];
+};
+
+typedef struct RunReader
+{
+	const Key *key;
+	int age; /* 0 for the newest run */
+	Run *run;
+	int blocks_left;
+	int count;
+	BlockHeader header;
+	Key keys[BLOCK_MAX_KEYS];
+} RunReader;
+
+typedef struct RunMerge
+{
+	ChangeStream stream;
+	Spill *spill;
+	Change current;
+	int count;
+	RunReader *heap[FLEXIBLE_ARRAY_MEMBER];
+} RunMerge;
+
+Spill *
+spill_create(bool searchable)
+{
+	MemoryContext context =
+		AllocSetContextCreate(CurrentMemoryContext, "sparql_fdw spill", ALLOCSET_DEFAULT_SIZES);
+	Spill *spill = MemoryContextAllocZero(context, sizeof(Spill));
+
+	spill->context = context;
+	spill->searchable = searchable;
+	return spill;
+}
+
+static void
+seek_run(Run *run, int file, off_t offset)
+{
+	if (BufFileSeek(run->file, file, offset, SEEK_SET) != 0)
+		ereport(ERROR, (errcode_for_file_access(), errmsg("could not seek in temporary file: %m")));
+}
+
+static void
+read_block(Spill *spill, Run *run, BlockHeader *header, PackedBlock *block)
+{
+	CHECK_FOR_INTERRUPTS();
+	if (BufFileRead(run->file, header, sizeof(BlockHeader)) != sizeof(BlockHeader) ||
+		(Size) header->size > BLOCK_MAX_SIZE ||
+		BufFileRead(run->file, spill->data, header->size) != (Size) header->size)
+		ereport(ERROR, (errcode(ERRCODE_IO_ERROR), errmsg("could not read from temporary file")));
+	unpack_open(block, spill->data, header->size);
+}
+
+static void
+note_place(Run *run, const Key *keys, int count)
+{
+	BlockPlace *place;
+
+	/* The array doubles whenever the count reaches a power of two. */
+	if (run->block_count == 0)
+		run->places = palloc(sizeof(BlockPlace));
+	else if ((run->block_count & (run->block_count - 1)) == 0)
+		run->places = repalloc(run->places, sizeof(BlockPlace) * 2 * run->block_count);
+	place = &run->places[run->block_count];
+	place->first = keys[0].column[0];
+	place->last = keys[count - 1].column[0];
+	BufFileTell(run->file, &place->file, &place->offset);
+}
+
+/* Adds no run if there are no changes. */
+static void
+write_run(Spill *spill, ChangeStream *changes, int level)
+{
+	const Change *change = changes->next(changes);
+	Run *run;
+
+	if (change == NULL)
+		return;
+	run = palloc0(sizeof(Run));
+	run->file = BufFileCreateTemp(false);
+	run->level = level;
+	while (change != NULL)
+	{
+		BlockHeader header = {0};
+		int count = 0;
+
+		CHECK_FOR_INTERRUPTS();
+		for (; change != NULL && count < BLOCK_MAX_KEYS; change = changes->next(changes), count++)
+		{
+			spill->keys[count] = change->key;
+			if (change->remove)
+				header.removals[count / 64] |= UINT64CONST(1) << (count % 64);
+		}
+		if (spill->searchable)
+			note_place(run, spill->keys, count);
+		header.size = pack_block(spill->keys, count, false, spill->data);
+		BufFileWrite(run->file, &header, sizeof(header));
+		BufFileWrite(run->file, spill->data, header.size);
+		run->block_count++;
+	}
+	spill->runs = lappend(spill->runs, run);
+}
+
+static void
+close_runs(List *runs)
+{
+	ListCell *cell;
+
+	foreach(cell, runs)
+	{
+		Run *run = lfirst(cell);
+
+		BufFileClose(run->file);
+		if (run->places != NULL)
+			pfree(run->places);
+	}
+	list_free_deep(runs);
+}
+
+static bool
+refill_reader(Spill *spill, RunReader *reader)
+{
+	PackedBlock block;
+
+	if (reader->blocks_left-- == 0)
+		return false;
+	read_block(spill, reader->run, &reader->header, &block);
+	unpack_keys(&block, reader->keys);
+	reader->count = block.count;
+	reader->key = reader->keys;
+	return true;
+}
+
+static inline bool
+reader_precedes(const RunReader *a, const RunReader *b)
+{
+	int order = key_compare(a->key, b->key);
+
+	return order < 0 || (order == 0 && a->age < b->age);
+}
+
+static inline void
+sift_down(RunMerge *merge, int position)
+{
+	RunReader *reader = merge->heap[position];
+
+	for (int child = 2 * position + 1; child < merge->count; child = 2 * position + 1)
+	{
+		if (child + 1 < merge->count && reader_precedes(merge->heap[child + 1], merge->heap[child]))
+			child++;
+		if (!reader_precedes(merge->heap[child], reader))
+			break;
+		merge->heap[position] = merge->heap[child];
+		position = child;
+	}
+	merge->heap[position] = reader;
+}
+
+static const Change *
+next_merged(ChangeStream *stream)
+{
+	RunMerge *merge = (RunMerge *) stream;
+	RunReader *reader;
+	int index;
+
+	if (merge->count == 0)
+		return NULL;
+	reader = merge->heap[0];
+	index = (int) (reader->key - reader->keys);
+	merge->current.key = *reader->key;
+	merge->current.remove = (reader->header.removals[index / 64] >> (index % 64)) & 1;
+	do
+	{
+		if (++reader->key == reader->keys + reader->count && !refill_reader(merge->spill, reader))
+		{
+			pfree(reader);
+			if (--merge->count == 0)
+				break;
+			merge->heap[0] = merge->heap[merge->count];
+		}
+		sift_down(merge, 0);
+	} while (merge->heap[0] != reader &&
+			 key_compare((reader = merge->heap[0])->key, &merge->current.key) == 0);
+	return &merge->current;
+}
+
+static ChangeStream *
+merge_runs(Spill *spill, List *runs)
+{
+	int count = list_length(runs);
+	RunMerge *merge =
+		MemoryContextAlloc(spill->context, offsetof(RunMerge, heap) + count * sizeof(RunReader *));
+
+	merge->stream.next = next_merged;
+	merge->spill = spill;
+	merge->count = count;
+	for (int i = 0; i < count; i++)
+	{
+		RunReader *reader = MemoryContextAlloc(spill->context, sizeof(RunReader));
+
+		reader->run = list_nth(runs, i);
+		reader->age = count - 1 - i;
+		reader->blocks_left = reader->run->block_count;
+		seek_run(reader->run, 0, 0);
+		refill_reader(spill, reader);
+		merge->heap[i] = reader;
+	}
+	for (int i = count / 2 - 1; i >= 0; i--)
+		sift_down(merge, i);
+	return &merge->stream;
+}
+
+void
+spill_add(Spill *spill, ChangeStream *changes)
+{
+	MemoryContext caller = MemoryContextSwitchTo(spill->context);
+	int width = spill->searchable ? SEARCHABLE_MERGE_WIDTH : MERGE_WIDTH;
+
+	write_run(spill, changes, 0);
+	for (int level = 0; list_length(spill->runs) >= width; level++)
+	{
+		int first = list_length(spill->runs) - width;
+		List *merged;
+
+		if (((Run *) list_nth(spill->runs, first))->level != level)
+			break;
+		merged = list_copy_tail(spill->runs, first);
+		spill->runs = list_truncate(spill->runs, first);
+		write_run(spill, merge_runs(spill, merged), level + 1);
+		close_runs(merged);
+	}
+	MemoryContextSwitchTo(caller);
+}
+
+static void
+search_run(Spill *spill, Run *run, const uint64 *values, int count, SpillMatch found, void *arg)
+{
+	int first = 0;
+
+	for (const BlockPlace *place = run->places; place < run->places + run->block_count; place++)
+	{
+		BlockHeader header;
+		PackedBlock block;
+		int position = 0;
+
+		while (first < count && values[first] < place->first)
+			first++;
+		if (first == count || values[first] > place->last)
+			continue;
+		seek_run(run, place->file, place->offset);
+		read_block(spill, run, &header, &block);
+		for (int i = first; i < count && values[i] <= place->last; i++)
+		{
+			position = unpack_search(&block, &(Key){{values[i]}}, 1, false, position);
+			for (int at = position;
+				 at < block.count && unpack_value(&block.column[0], at) == values[i]; at++)
+				found(arg, i, unpack_value(&block.column[1], at));
+		}
+	}
+}
+
+void
+spill_search(Spill *spill, const uint64 *values, int count, SpillMatch found, void *arg)
+{
+	ListCell *cell;
+
+	Assert(spill->searchable);
+	foreach(cell, spill->runs)
+		search_run(spill, lfirst(cell), values, count, found, arg);
+}
+
+ChangeStream *
+spill_read(Spill *spill)
+{
+	return merge_runs(spill, spill->runs);
+}
+
+void
+spill_free(Spill *spill)
+{
+	close_runs(spill->runs);
+	MemoryContextDelete(spill->context);
+}

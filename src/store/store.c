@@ -1,0 +1,188 @@
+/*
+ * store.c
+ *	  Opens the store, and answers questions about it as a whole.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "utils/snapmgr.h"
+
+#include "store/internal.h"
+#include "store/lock.h"
+#include "store/write.h"
+
+const QuadPosition quad_order_positions[QUAD_ORDER_COUNT][QUAD_WIDTH] = {
+	[ORDER_GSPO] = {QUAD_GRAPH, QUAD_SUBJECT, QUAD_PREDICATE, QUAD_OBJECT},
+	[ORDER_GPSO] = {QUAD_GRAPH, QUAD_PREDICATE, QUAD_SUBJECT, QUAD_OBJECT},
+	[ORDER_GPOS] = {QUAD_GRAPH, QUAD_PREDICATE, QUAD_OBJECT, QUAD_SUBJECT},
+	[ORDER_GOSP] = {QUAD_GRAPH, QUAD_OBJECT, QUAD_SUBJECT, QUAD_PREDICATE},
+	[ORDER_SPOG] = {QUAD_SUBJECT, QUAD_PREDICATE, QUAD_OBJECT, QUAD_GRAPH},
+	[ORDER_POSG] = {QUAD_PREDICATE, QUAD_OBJECT, QUAD_SUBJECT, QUAD_GRAPH},
+	[ORDER_OSPG] = {QUAD_OBJECT, QUAD_SUBJECT, QUAD_PREDICATE, QUAD_GRAPH},
+};
+
+/* Reads the state under a copy of the snapshot, whose command id nobody can then advance. */
+static bool
+adopt_snapshot(Store *store, Snapshot snapshot, CommandId command, Row *state_row)
+{
+	store->rows.snapshot = snapshot_copy(snapshot, store->context);
+	store->rows.snapshot->curcid = command;
+	return state_read(&store->rows, &store->state, state_row);
+}
+
+Store *
+store_open(Snapshot snapshot)
+{
+	Store *store = palloc0(sizeof(Store));
+	Snapshot at_lock = lock_snapshot();
+	Row row;
+
+	store->context = CurrentMemoryContext;
+	store->cache = cache_for_queries();
+	rows_open(&store->rows, NULL);
+
+	/*
+	 * This transaction's writes went on top of all that was committed when it got the lock.  An
+	 * older snapshot that sees those writes would see them among rows that they do not fit.
+	 */
+	if (at_lock == NULL || !adopt_snapshot(store, at_lock, snapshot->curcid, &row) || !row.own)
+		adopt_snapshot(store, snapshot, snapshot->curcid, &row);
+	store->cache_version = store->state.version;
+	return store;
+}
+
+Store *
+store_open_latest(void)
+{
+	SnapshotData latest = *(lock_snapshot() ? lock_snapshot() : GetActiveSnapshot());
+
+	latest.curcid = GetCurrentCommandId(false);
+	return store_open(&latest);
+}
+
+Store *
+store_open_uncached(const Rows *rows, const StoreState *state)
+{
+	Store *store = palloc0(sizeof(Store));
+
+	store->context = CurrentMemoryContext;
+	store->rows = *rows;
+	store->state = *state;
+	store->cache = cache_for_writes();
+	store->cache_version = state_new_token();
+	return store;
+}
+
+void
+store_close(Store *store)
+{
+	for (int i = 0; i < TREE_FIRST_CLOSURE; i++)
+	{
+		if (store->cursors[i] != NULL)
+			cursor_close(store->cursors[i]);
+	}
+	if (store->graphs != NULL)
+		pfree(store->graphs);
+	if (store->cache == cache_for_queries())
+		pfree(store->rows.snapshot);
+	pfree(store);
+}
+
+uint64
+store_version(const Store *store)
+{
+	return store->state.version;
+}
+
+double
+store_estimate_range(Store *store, QuadOrder order, const TermId *low, const TermId *high,
+					 int nkeys)
+{
+	StoreCursor *cursor = cursor_on_prefix(store, TREE_OF_ORDER(order), NULL, 0);
+	double quads;
+
+	store_cursor_seek(cursor, low, high, nkeys);
+	quads = cursor_estimate(cursor);
+	if (quads >= 0)
+		return quads;
+
+	/* Millions, so what is known of the whole predicate or graph is near enough. */
+	quads = (double) (order_is_named_only(order) ? store->state.named_quads : store->state.quads);
+	for (int i = 0; i < nkeys && low[i] == high[i]; i++)
+	{
+		if (quad_order_positions[order][i] == QUAD_PREDICATE)
+			quads = Min(quads, store_predicate_stats(store, low[i]).quads);
+		else if (quad_order_positions[order][i] == QUAD_GRAPH)
+			quads = Min(quads, (double) store_graph_size(store, low[i]));
+	}
+	return quads;
+}
+
+PredicateStats
+store_predicate_stats(Store *store, TermId predicate)
+{
+	const StoreState *state = &store->state;
+	Key counts = {{UNBOUND_ID, state->quads, state->subjects, state->objects}};
+	double quads;
+
+	if (predicate != UNBOUND_ID && !cursor_find(store, TREE_PREDICATES, &predicate, 1, &counts))
+		counts = KEY_MIN;
+
+	/* The distinct counts can drift a little between rounds of upkeep. */
+	quads = (double) counts.column[1];
+	return (PredicateStats){quads, Min(quads, (double) Max(counts.column[2], 1)),
+							Min(quads, (double) Max(counts.column[3], 1))};
+}
+
+TermId
+store_next_predicate(Store *store, TermId after)
+{
+	StoreCursor *cursor = cursor_on_prefix(store, TREE_PREDICATES, NULL, 0);
+	Key first;
+
+	cursor_seek_keys(cursor, &(Key){{after + 1}}, &KEY_MAX);
+	return cursor_first(cursor, &first) ? first.column[0] : UNBOUND_ID;
+}
+
+const TermId *
+store_named_graphs(Store *store, int *count)
+{
+	if (store->graphs == NULL)
+	{
+		StoreCursor *cursor = cursor_on_prefix(store, TREE_GRAPHS, NULL, 0);
+		int capacity = 16;
+		TermId *graphs = MemoryContextAlloc(store->context, capacity * sizeof(TermId));
+		QuadRun run;
+
+		store->graph_count = 0;
+		while (store_cursor_next(cursor, &run))
+		{
+			if (store->graph_count + run.count > capacity)
+			{
+				capacity = 2 * (store->graph_count + run.count);
+				graphs = repalloc(graphs, capacity * sizeof(TermId));
+			}
+			memcpy(graphs + store->graph_count, run.column[0], run.count * sizeof(TermId));
+			store->graph_count += run.count;
+		}
+		store->graphs = graphs;
+	}
+	*count = store->graph_count;
+	return store->graphs;
+}
+
+bool
+store_has_graph(Store *store, TermId graph)
+{
+	return graph == DEFAULT_GRAPH_ID || cursor_find(store, TREE_GRAPHS, &graph, 1, NULL);
+}
+
+int64
+store_graph_size(Store *store, TermId graph)
+{
+	Key counts;
+
+	if (graph == DEFAULT_GRAPH_ID)
+		return (int64) (store->state.quads - store->state.named_quads);
+	return cursor_find(store, TREE_GRAPHS, &graph, 1, &counts) ? (int64) counts.column[1] : 0;
+}
