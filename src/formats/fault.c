@@ -16,6 +16,16 @@ fault_record(Reader *reader, const char *at, const char *message)
 	return NULL;
 }
 
+void
+fault_blame_encoding(Reader *reader, const char *culprit)
+{
+	Fault *fault = &reader->fault;
+
+	fault->is_encoding = true;
+	fault->message = psprintf("%s is not valid UTF-8, and may be Latin-1 or Windows-1252", culprit);
+	fault->hint = "Convert it to UTF-8, for example with \"iconv -f WINDOWS-1252 -t UTF-8\".";
+}
+
 /* The end of the word at "p", which is at a byte that is not UTF-8 if that is what ends it. */
 static const char *
 word_end(const char *p, const char *end)
@@ -54,13 +64,8 @@ fault_expected(Reader *reader, const char *at, const char *expected)
 
 	if (IS_HIGHBIT_SET(*word) && !may_be_split && chars_decode(word, input->filled, &c) == 0)
 	{
-		fault_record(reader, word,
-					 psprintf("byte 0x%02X is not valid UTF-8, so the text may be in Latin-1 or "
-							  "Windows-1252",
-							  (unsigned char) *word));
-		reader->fault.is_encoding = true;
-		reader->fault.hint =
-			"Convert it to UTF-8, for example with \"iconv -f WINDOWS-1252 -t UTF-8\".";
+		fault_record(reader, word, NULL);
+		fault_blame_encoding(reader, psprintf("byte 0x%02X", (unsigned char) *word));
 		return NULL;
 	}
 	fault_record(

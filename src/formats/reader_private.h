@@ -9,6 +9,10 @@
 #include "formats/quad.h"
 #include "formats/reader.h"
 
+#define RDF_TERM(name) term_iri(STR(RDF_NS name))
+
+#define UNTAGGED_LANG_STRING "a literal of type rdf:langString needs a language tag"
+
 /* Something wrong with the document.  Kept for a moment, since not every fault is an error. */
 typedef struct Fault
 {
@@ -54,6 +58,9 @@ extern Term reader_fresh_blank(Reader *reader, StringInfo buffer);
 /* These two record a fault at a byte of the window, and return NULL for the caller to pass on. */
 extern const char *fault_record(Reader *reader, const char *at, const char *message);
 extern const char *fault_expected(Reader *reader, const char *at, const char *expected);
+
+/* Rewords the recorded fault: the "culprit" is not UTF-8. */
+extern void fault_blame_encoding(Reader *reader, const char *culprit);
 
 extern void fault_raise(Reader *reader) pg_attribute_noreturn();
 extern void fault_warn_of_skipped_line(Reader *reader);

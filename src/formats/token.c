@@ -75,7 +75,7 @@ token_typed_literal(Reader *reader, const char *at, Str lexical, Str datatype, T
 {
 	if (str_equal(datatype, STR(RDF_NS "langString")))
 	{
-		fault_record(reader, at, "a literal of type rdf:langString needs a language tag");
+		fault_record(reader, at, UNTAGGED_LANG_STRING);
 		return false;
 	}
 	*literal = term_typed_literal(lexical, datatype);

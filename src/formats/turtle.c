@@ -33,8 +33,6 @@ typedef struct Turtle
 	bool inside_graph;
 } Turtle;
 
-#define RDF_TERM(name) term_iri(STR(RDF_NS name))
-
 static void read_object(Turtle *turtle, Frame *frame, const char *expected);
 
 static Frame *

@@ -270,7 +270,7 @@ on_error(void *arg, XmlErrorPointer error)
 	if (events->has_failed || error->code == XML_WAR_NS_URI ||
 		(error->level < XML_ERR_ERROR && error->code != XML_WAR_UNDECLARED_ENTITY))
 		return;
-	events->fault.is_encoding = strstr(message, "UTF-8") != NULL || error->domain == XML_FROM_I18N;
+	events->fault.is_encoding = strstr(message, "proper UTF-8") != NULL;
 	if (error->code == XML_ERR_DOCUMENT_END && (events->depth > 0 || !events->has_root))
 		message = "the document ends before it is complete";
 	else if (error->code == XML_ERR_ENTITY_LOOP)
