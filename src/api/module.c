@@ -9,6 +9,7 @@
 
 #include "bgworker/bgworker.h"
 #include "engine/settings.h"
+#include "entail/entail.h"
 #include "fdw/fdw.h"
 #include "remote/settings.h"
 #include "store/settings.h"
@@ -23,6 +24,7 @@ _PG_init(void)
 	store_define_settings();
 	remote_define_settings();
 	engine_define_settings();
+	entail_define_settings();
 	fdw_install_hooks();
 	bgworker_set_up();
 	MarkGUCPrefixReserved("sparql_fdw");

@@ -168,7 +168,7 @@ describe_step(Explainer *state, const Step *step)
 		case STEP_PARAMETERS:
 			return false;
 		case STEP_VALUES:
-			add_text(state, "Values");
+			add_text(state, step->node->from_text_index ? "Search text index for" : "Values");
 			add_vars(state, "", step->node->possible);
 			break;
 		case STEP_LOOKUP:

@@ -130,6 +130,7 @@ struct Logical
 	List *vars;
 	TermId *cells; /* column by column */
 	int nrows;
+	bool from_text_index;
 	List *aggregates;
 	List *keys;
 	int64 offset;

@@ -2,7 +2,7 @@
  * rewrite.c
  *	  Turns what filters say into narrower lookups.
  *
- * A filter always stays where it is, so each rewrite need only avoid losing rows that the filter
+ * A filter stays where it is, so each rewrite need only avoid losing rows that the filter
  * would pass.  They all concern variables that the block's members certainly bind, whose values
  * no tail can change.
  */
@@ -15,6 +15,7 @@
 #include "engine/plan/equality.h"
 #include "engine/plan/rewrite.h"
 #include "engine/plan/span.h"
+#include "search/text_index.h"
 
 static void
 narrow_objects(Logical *block, Tail *filter)
@@ -36,6 +37,41 @@ narrow_objects(Logical *block, Tail *filter)
 			filter->selectivity = 1;
 		}
 	}
+}
+
+static bool
+some_quad_binds(const Logical *block, VarId var)
+{
+	ListCell *cell;
+
+	foreach(cell, block->inputs)
+	{
+		const Logical *member = lfirst(cell);
+
+		if (member->kind == LOGICAL_QUAD && bms_is_member(var, member->certain))
+			return true;
+	}
+	return false;
+}
+
+/* The index is exact for stored terms, so this is the one rewrite that drops its filter. */
+static void
+search_text_index(Execution *exec, Logical *block, Tail *filter)
+{
+	const TextMatches *matches;
+	Logical *values;
+	VarId var;
+
+	if (filter->formula->kind != FORMULA_EXTENSION ||
+		!bms_get_singleton_member(filter->reads, &var) || !some_quad_binds(block, var))
+		return;
+	matches = text_index_search(exec->store, filter->formula->source);
+	if (matches == NULL)
+		return;
+	values = logical_values(list_make1_int(var), matches->ids, matches->count);
+	values->from_text_index = true;
+	block->inputs = lappend(block->inputs, values);
+	block->tails = list_delete_ptr(block->tails, filter);
 }
 
 /* Repeats a filter inside the branches, groups and subqueries that bind all that it reads. */
@@ -96,6 +132,7 @@ rewrite_block(Execution *exec, Logical *block)
 	foreach(cell, filters)
 	{
 		CHECK_FOR_INTERRUPTS();
+		search_text_index(exec, block, lfirst(cell));
 		equality_join_members(exec, block, lfirst(cell));
 	}
 
