@@ -14,7 +14,7 @@ DATA_built = $(EXTENSION)--$(EXTVERSION).sql
 REGRESS := $(basename $(notdir $(call find,sql/*.sql)))
 REGRESS_OPTS = --load-extension=sparql_fdw --encoding=UTF8
 
-LIBRARIES = libcurl libxml-2.0 libpcre2-8 raptor2 zlib liblz4 libzstd icu-uc
+LIBRARIES = libcurl libxml-2.0 libpcre2-8 zlib liblz4 libzstd icu-uc
 PG_CPPFLAGS := -I$(TOP)src -I$(TOP) $(shell pkg-config --cflags $(LIBRARIES))
 PG_CFLAGS = -std=gnu11 -fno-semantic-interposition -ftree-vectorize -MMD -MP
 SHLIB_LINK := $(shell pkg-config --libs $(LIBRARIES)) -lm \
