@@ -5,6 +5,8 @@
 #ifndef FORMATS_XML_LITERAL_H
 #define FORMATS_XML_LITERAL_H
 
+#include "lib/stringinfo.h"
+
 #include "formats/xml_events.h"
 
 typedef struct XmlLiteral XmlLiteral;
