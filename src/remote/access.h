@@ -14,10 +14,18 @@
  */
 extern RemoteServer *remote_access_service(const char *iri, Oid user);
 
-/* The same for a document, which the "service" option does not name. */
-extern RemoteServer *remote_access_document(const char *url, Oid user);
+/* Would that succeed? */
+extern bool remote_access_knows_service(const char *iri, Oid user);
 
-/* Would remote_access_document() succeed? */
-extern bool remote_access_allows(const char *url, Oid user);
+/*
+ * The same for a document, which the "service" option does not name.  Unless the URL is from
+ * SPARQL text, a member of pg_read_server_files may reach any.
+ */
+extern RemoteServer *remote_access_document(const char *url, Oid user, bool from_sparql);
+
+/* Raises the same error unless a request to the server may follow a redirect to the URL. */
+extern void remote_access_check_redirect(const RemoteServer *server, const Url *url);
+
+extern bool remote_access_has_usage(Oid server, Oid user);
 
 #endif

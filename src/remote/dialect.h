@@ -5,27 +5,42 @@
 #ifndef REMOTE_DIALECT_H
 #define REMOTE_DIALECT_H
 
+#include "term/term.h"
+
+/* Every dialect takes this many rows in one VALUES. */
+#define DIALECT_SAFE_VALUES 4000
+
 typedef enum Quirk
 {
 	/* Evaluated wrongly, so not to be shipped. */
 	QUIRK_TYPED_STRINGS = 1 << 0,		  /* "x" and "x"^^xsd:string are different terms */
-	QUIRK_INTEGER_DIVISION = 1 << 1,	  /* 7 / 2 is 3 */
+	QUIRK_INTEGER_DIVISION = 1 << 1,	  /* 7 / 2 is 3, and 7 / 0 fails the query */
 	QUIRK_ROUNDS_DOUBLES = 1 << 2,		  /* floats and doubles come back with fewer digits */
 	QUIRK_UNBOUND_JOINS = 1 << 3,		  /* joins on a variable that may be unbound */
 	QUIRK_MINUS = 1 << 4,				  /* MINUS */
 	QUIRK_NUMERIC_BOOLEANS = 1 << 5,	  /* booleans are the integers 1 and 0 */
 	QUIRK_CHANGES_NUMERIC_TYPES = 1 << 6, /* numbers come back with another datatype */
+	QUIRK_MIXED_COMPARISONS = 1 << 7,	  /* "a" > 0 is true and "a" + 1 is 1, not errors */
+	QUIRK_IN = 1 << 8, /* IN misses non-ASCII STR(), and NOT IN is true of unbound; || works */
+	QUIRK_BYTEWISE_REGEX = 1 << 9,	   /* "." and the "i" flag go by bytes */
+	QUIRK_EMPTY_SUBSTRING = 1 << 10,   /* no string contains, starts or ends with "" */
+	QUIRK_DATE_ORDER = 1 << 11,		   /* years before 1 sort last, as do times without a zone */
+	QUIRK_TERM_ORDER = 1 << 12,		   /* ORDER BY keeps apart datatypes that should interleave */
+	QUIRK_EQUALITY_REPLACES = 1 << 13, /* after FILTER (?x = 7.0), ?x is 7.0 and not the stored 7 */
+	QUIRK_LANGUAGE_DATATYPE = 1 << 14, /* DATATYPE("a"@en) is an error */
 
 	/* Made up for by the client. */
 	QUIRK_CAPS_SORTED_ROWS = 1 << 24, /* OFFSET is limited unless the sort is in a subquery */
-	QUIRK_CUTS_GRAPHS = 1 << 25,	  /* a CONSTRUCT is cut at the row cap without a sign */
-	QUIRK_SHORT_YEARS = 1 << 26		  /* the year -44 is written -044 */
+	QUIRK_CUTS_GRAPHS = 1 << 25,	  /* CONSTRUCT and DESCRIBE are cut at the cap without a sign */
+	QUIRK_SHORT_YEARS = 1 << 26,	  /* the year -44 is written -044 */
+	QUIRK_OFFSET_NEEDS_LIMIT = 1 << 27
 } Quirk;
 
 typedef struct Dialect
 {
 	const char *name;
-	const char *signature; /* how its Server header starts */
+	const char *signature; /* part of its Server header */
+	const char *host;	   /* a public one that hides that header */
 	bits32 quirks;
 	int max_values;	  /* rows in one VALUES; 0 for no limit */
 	int silent_limit; /* rows at which it cuts any result without a sign; 0 for none */
@@ -37,7 +52,11 @@ extern const Dialect *dialect_standard(void);
 extern const Dialect *dialect_find(const char *name);
 extern char *dialect_list_names(void);
 
-/* The dialect that a Server header reveals, or NULL. */
+/* The dialect that a Server header or a host name reveals, or NULL. */
 extern const Dialect *dialect_from_signature(const char *software);
+extern const Dialect *dialect_from_host(const char *host);
+
+/* Mends what the dialect is known to write wrongly.  May allocate. */
+extern void dialect_repair_term(const Dialect *dialect, Term *term);
 
 #endif

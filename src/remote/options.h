@@ -13,7 +13,7 @@
 extern List *remote_option_names(Oid catalog);
 
 /* Raises an error if the value is bad, or if the current user may not set it. */
-extern void remote_option_check(DefElem *option);
+extern void remote_option_check(DefElem *definition);
 
 /* Gives every option its default, then its last value in the list.  Skips other options. */
 extern void remote_options_apply(RemoteServer *server, List *options);

@@ -8,7 +8,8 @@
 #include "nodes/pg_list.h"
 
 #include "remote/dialect.h"
-#include "remote/http.h"
+#include "remote/http/request.h"
+#include "remote/url.h"
 
 typedef enum RemoteMethod
 {
@@ -53,7 +54,7 @@ extern bool remote_server_has_endpoint(Oid server);
 extern RemoteServer *remote_server_open(Oid server, Oid user, List *table_options);
 
 /* A server with default options and no credentials. */
-extern RemoteServer *remote_server_for_url(const char *url, Oid user);
+extern RemoteServer *remote_server_for_url(const Url *url, Oid user);
 
 /*
  * Without a "dialect" option, the first of these calls in a connection may cost a request that

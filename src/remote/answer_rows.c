@@ -1,0 +1,274 @@
+/*
+ * answer_rows.c
+ *	  The answer to a SELECT or an ASK, read as it arrives.
+ */
+#include "postgres.h"
+
+#include "utils/memutils.h"
+
+#include "algebra/build.h"
+#include "formats/results_reader.h"
+#include "remote/answer.h"
+#include "remote/learned.h"
+#include "remote/paging.h"
+
+/* Offered a wider choice, some endpoints pick a format that loses the kinds of terms. */
+#define ACCEPT_JSON "application/sparql-results+json, application/sparql-results+xml;q=0.5"
+#define ACCEPT_XML "application/sparql-results+xml, application/sparql-results+json;q=0.5"
+
+typedef struct RowAnswer
+{
+	Answer answer;
+	Paging *paging;
+	MemoryContext row_context;
+	Term *repaired;
+	const Term *row; /* read, and not yet returned */
+	bool finished;
+
+	/* The current request. */
+	MemoryContext page_context;
+	Exchange *exchange;
+	ResultsReader *reader; /* NULL until its response begins */
+	const Dialect *dialect;
+	int64 announced_cap; /* 0 for none */
+	int64 page_rows;
+	bool body_ended;
+	bool says_true; /* to an ASK */
+} RowAnswer;
+
+static void
+request_page(RowAnswer *self)
+{
+	const RemoteServer *server = self->answer.server;
+	ExchangeRequest request = {
+		.purpose = EXCHANGE_QUERY,
+		.accept = server->format == REMOTE_FORMAT_XML ? ACCEPT_XML : ACCEPT_JSON,
+		.counters = self->answer.counters,
+	};
+	MemoryContext caller;
+
+	MemoryContextReset(self->page_context);
+	caller = MemoryContextSwitchTo(self->page_context);
+	self->reader = NULL;
+	self->page_rows = 0;
+	self->body_ended = false;
+	request.text = paging_text(self->paging);
+	self->exchange = exchange_start(server, &request);
+	MemoryContextSwitchTo(caller);
+}
+
+static void
+begin_response(RowAnswer *self)
+{
+	const Solutions *solutions = &self->answer.solutions;
+	const char *cap = exchange_header(self->exchange, "X-SPARQL-MaxRows");
+	MemoryContext caller = MemoryContextSwitchTo(self->page_context);
+
+	if (self->reader != NULL)
+		results_reader_close(self->reader);
+	self->reader = results_reader_open(solutions->width, solutions->names, answer_blank_prefix());
+	self->dialect = learned_dialect(self->answer.server);
+	self->announced_cap = cap != NULL ? Max(strtoi64(cap, NULL, 10), 1) : 0;
+	self->says_true = false;
+	MemoryContextSwitchTo(caller);
+}
+
+/* A cap does no harm if the next page will start from it, or if we asked for no more. */
+static void
+check_cap(RowAnswer *self, int64 cap)
+{
+	int64 limit = paging_limit(self->paging);
+
+	if (cap == 0 || self->paging->is_paged || self->answer.query->form == QUERY_ASK ||
+		(limit != NO_LIMIT && limit <= cap))
+		return;
+	exchange_fail(
+		self->exchange, ERRCODE_FDW_ERROR,
+		psprintf("the answer is incomplete: it was truncated at the endpoint's cap of %lld rows",
+				 (long long) cap),
+		self->answer.page_size != 0 ?
+			"The option \"page_size\" cannot apply to DESCRIBE, nor to a query that calls RAND, "
+			"UUID or BNODE." :
+			psprintf("Set the option \"page_size\" of the server or table to %lld, to read the "
+					 "answer in pages.",
+					 (long long) cap));
+}
+
+static void
+check_form(RowAnswer *self)
+{
+	bool is_ask = self->answer.query->form == QUERY_ASK;
+
+	if (results_reader_is_boolean(self->reader) != is_ask)
+		exchange_fail(self->exchange, ERRCODE_FDW_ERROR,
+					  is_ask ? "the response to an ASK is not a boolean" :
+							   "the response to a SELECT is a boolean",
+					  NULL);
+}
+
+static void
+take_row(RowAnswer *self, const Term *row)
+{
+	int width = self->answer.solutions.width;
+
+	/* A boolean is held back until its document has proved whole. */
+	if (self->answer.query->form == QUERY_ASK)
+	{
+		self->says_true = true;
+		return;
+	}
+	if (self->page_rows++ == 0)
+	{
+		check_form(self);
+		exchange_commit(self->exchange);
+	}
+	if (self->paging->is_paged && self->page_rows > paging_limit(self->paging))
+		exchange_fail(self->exchange, ERRCODE_FDW_ERROR, "it ignored the LIMIT of a page",
+					  "Remove the option \"page_size\".");
+	if (self->answer.counters != NULL)
+		self->answer.counters->rows++;
+
+	self->row = row;
+	if (self->dialect->quirks != 0)
+	{
+		memcpy(self->repaired, row, width * sizeof(Term));
+		for (int i = 0; i < width; i++)
+			dialect_repair_term(self->dialect, &self->repaired[i]);
+		self->row = self->repaired;
+	}
+}
+
+static void
+end_response(RowAnswer *self)
+{
+	check_form(self);
+	check_cap(self, self->announced_cap);
+	if (self->page_rows == self->dialect->silent_limit)
+		check_cap(self, self->page_rows);
+	exchange_close(self->exchange, true, self->page_rows);
+
+	if (paging_advance(self->paging, self->page_rows))
+		request_page(self);
+	else
+	{
+		self->finished = true;
+		self->row = self->says_true ? self->repaired : NULL;
+	}
+}
+
+static void
+check_document(RowAnswer *self)
+{
+	const char *error = results_reader_error(self->reader);
+
+	if (self->body_ended && exchange_excerpt(self->exchange)->total == 0)
+		exchange_fail(self->exchange, ERRCODE_FDW_ERROR, "the response is empty", NULL);
+	if (error != NULL)
+		exchange_fail(self->exchange, ERRCODE_FDW_ERROR,
+					  psprintf("the response is not a complete SPARQL result: %s", error), NULL);
+}
+
+/* False if there is nothing to do but wait. */
+static bool
+step(RowAnswer *self)
+{
+	Str data;
+
+	if (self->reader != NULL)
+	{
+		const Term *row = results_reader_next(self->reader);
+
+		if (row != NULL)
+		{
+			take_row(self, row);
+			return true;
+		}
+		check_document(self);
+		if (self->body_ended)
+		{
+			end_response(self);
+			return true;
+		}
+	}
+
+	switch (exchange_poll(self->exchange, &data))
+	{
+		case EXCHANGE_WAITING:
+			return false;
+		case EXCHANGE_BEGUN:
+			begin_response(self);
+			break;
+		case EXCHANGE_DATA:
+			check_cap(self, self->announced_cap);
+			results_reader_feed(self->reader, data.data, data.len);
+			break;
+		case EXCHANGE_ENDED:
+			results_reader_finish(self->reader);
+			self->body_ended = true;
+			break;
+	}
+	return true;
+}
+
+static bool
+rows_advance(Answer *answer)
+{
+	RowAnswer *self = (RowAnswer *) answer;
+	MemoryContext caller = MemoryContextSwitchTo(self->row_context);
+
+	while (self->row == NULL && !self->finished)
+	{
+		MemoryContextReset(self->row_context);
+		if (!step(self))
+			break;
+	}
+	MemoryContextSwitchTo(caller);
+	return self->row != NULL || self->finished;
+}
+
+static const Term *
+rows_next(Solutions *solutions)
+{
+	RowAnswer *self = (RowAnswer *) solutions;
+	const Term *row;
+
+	while (!rows_advance(&self->answer))
+		exchange_sleep(self->exchange);
+	row = self->row;
+	self->row = NULL;
+	return row;
+}
+
+static void
+rows_close(Solutions *solutions)
+{
+	RowAnswer *self = (RowAnswer *) solutions;
+
+	exchange_close(self->exchange, false, self->page_rows);
+	MemoryContextDelete(self->answer.context);
+}
+
+Answer *
+answer_open_rows(const Answer *common)
+{
+	RowAnswer *self = palloc0(sizeof(RowAnswer));
+	const SparqlQuery *query = common->query;
+	List *vars = query->form == QUERY_SELECT ? query_projection(query) : NIL;
+	const char **names = palloc(list_length(vars) * sizeof(char *));
+	ListCell *cell;
+
+	foreach(cell, vars)
+		names[foreach_current_index(cell)] = vars_name(query->vars, lfirst_int(cell));
+
+	self->answer = *common;
+	self->answer.solutions = (Solutions){list_length(vars), names, rows_next, rows_close};
+	self->answer.advance = rows_advance;
+	self->paging = paging_begin(common->server, query, common->page_size);
+	self->repaired = palloc(list_length(vars) * sizeof(Term));
+	self->row_context =
+		AllocSetContextCreate(common->context, "sparql_fdw row", ALLOCSET_SMALL_SIZES);
+	self->page_context =
+		AllocSetContextCreate(common->context, "sparql_fdw page", ALLOCSET_DEFAULT_SIZES);
+	request_page(self);
+	return &self->answer;
+}

@@ -1,0 +1,272 @@
+/*
+ * easy.c
+ *	  One request as a libcurl handle, and what it has received.
+ *
+ * Nothing here raises an error: a fault is recorded, and reaches the client as an event.
+ */
+#include "postgres.h"
+
+#include "remote/http/easy.h"
+#include "remote/http/multi.h"
+
+#define RECEIVE_SIZE (64 * 1024L)
+#define MAX_HEADER_BYTES (1024 * 1024)
+
+void
+easy_fail(Easy *easy, HttpFailure failure, const char *format, ...)
+{
+	va_list args;
+
+	if (easy->failed)
+		return;
+	easy->failed = true;
+	easy->failure = failure;
+	va_start(args, format);
+	vsnprintf(easy->message, sizeof(easy->message), format, args);
+	va_end(args);
+}
+
+/* Returns what a callback should. */
+static size_t
+keep_bytes(Easy *easy, ByteBuffer *buffer, const char *bytes, size_t count)
+{
+	if (byte_buffer_append(buffer, easy->context, bytes, count))
+		return count;
+	easy_fail(easy, HTTP_FAILURE_OTHER, "out of memory");
+	return 0;
+}
+
+/* Until the body begins, what looks like the head may be a step in authentication. */
+static void
+settle_head(Easy *easy)
+{
+	long status = 0;
+	curl_off_t retry_after = 0;
+
+	curl_easy_getinfo(easy->handle, CURLINFO_RESPONSE_CODE, &status);
+	curl_easy_getinfo(easy->handle, CURLINFO_RETRY_AFTER, &retry_after);
+	easy->status = (int) status;
+	easy->retry_after = Min(Max(retry_after, 0), PG_INT32_MAX);
+	easy->has_head = true;
+}
+
+static size_t
+receive_header(char *line, size_t size, size_t count, void *arg)
+{
+	Easy *easy = arg;
+	ByteBuffer *lines = easy->has_head ? &easy->trailers : &easy->head;
+
+	if (!easy->has_head && count > 5 && memcmp(line, "HTTP/", 5) == 0)
+		lines->len = 0;
+	if (lines->len > MAX_HEADER_BYTES)
+	{
+		easy_fail(easy, HTTP_FAILURE_OTHER, "the headers are longer than %d bytes",
+				  MAX_HEADER_BYTES);
+		return 0;
+	}
+	return keep_bytes(easy, lines, line, count);
+}
+
+static size_t
+receive_body(char *bytes, size_t size, size_t count, void *arg)
+{
+	Easy *easy = arg;
+	int64 limit = easy->request->options.max_response_size;
+
+	if (!easy->has_head)
+		settle_head(easy);
+	easy->received += (int64) count;
+	if (limit > 0 && easy->received > limit)
+	{
+		easy_fail(easy, HTTP_FAILURE_TOO_LARGE,
+				  "the response is larger than max_response_size (%lld bytes)", (long long) limit);
+		return 0;
+	}
+	return keep_bytes(easy, &easy->body, bytes, count);
+}
+
+static void
+add_header(Easy *easy, const char *name, const char *prefix, const char *value)
+{
+	size_t size;
+	char *line;
+	struct curl_slist *longer = NULL;
+
+	if (value == NULL)
+		return;
+	if (http_has_control_characters(value))
+	{
+		easy_fail(easy, HTTP_FAILURE_OTHER, "the %s header would hold a control character", name);
+		return;
+	}
+	size = strlen(name) + strlen(prefix) + strlen(value) + sizeof(": ");
+	line = MemoryContextAllocExtended(easy->context, size, MCXT_ALLOC_NO_OOM);
+	if (line != NULL)
+	{
+		snprintf(line, size, "%s: %s%s", name, prefix, value);
+		longer = curl_slist_append(easy->header_list, line);
+	}
+	if (longer == NULL)
+		easy_fail(easy, HTTP_FAILURE_OTHER, "out of memory");
+	else
+		easy->header_list = longer;
+}
+
+static void
+check_option(Easy *easy, const char *name, CURLcode result)
+{
+	if (result != CURLE_OK)
+		easy_fail(easy, HTTP_FAILURE_OTHER, "libcurl refused %s: %s", name,
+				  curl_easy_strerror(result));
+}
+
+#define SET(option, value)                                                                         \
+	check_option(easy, #option, curl_easy_setopt(easy->handle, CURLOPT_##option, value))
+
+static void
+set_connection_options(Easy *easy, const HttpOptions *options)
+{
+	SET(NOSIGNAL, 1L);
+	SET(TCP_KEEPALIVE, 1L);
+	SET(BUFFERSIZE, RECEIVE_SIZE);
+	SET(CONNECTTIMEOUT_MS, (long) options->connect_timeout);
+
+	/* With HTTP/2, a paused stream would go on filling memory. */
+	SET(HTTP_VERSION, (long) CURL_HTTP_VERSION_1_1);
+#if LIBCURL_VERSION_NUM >= 0x075700
+	SET(PROTOCOLS_STR, "http,https");
+
+	/* Or else a cancel would wait for a slow name lookup. */
+	SET(QUICK_EXIT, 1L);
+#else
+	SET(PROTOCOLS, (long) (CURLPROTO_HTTP | CURLPROTO_HTTPS));
+#endif
+
+	/* Empty strings keep the postmaster's environment out of it. */
+	SET(PROXY, options->proxy != NULL ? options->proxy : "");
+	SET(NOPROXY, "");
+	SET(SUPPRESS_CONNECT_HEADERS, 1L);
+
+	if (options->ca_file != NULL)
+	{
+		SET(CAINFO, options->ca_file);
+		SET(CAPATH, NULL);
+	}
+}
+
+static void
+set_credentials(Easy *easy, const HttpCredentials *credentials)
+{
+	if (credentials->token != NULL)
+		add_header(easy, "Authorization", "Bearer ", credentials->token);
+	else if (credentials->user != NULL)
+	{
+		SET(HTTPAUTH, credentials->auth == HTTP_AUTH_DIGEST ? CURLAUTH_DIGEST : CURLAUTH_BASIC);
+		SET(USERNAME, credentials->user);
+		SET(PASSWORD, credentials->password != NULL ? credentials->password : "");
+	}
+	SET(SSLCERT, credentials->sslcert);
+	SET(SSLKEY, credentials->sslkey);
+	SET(PROXYUSERNAME, credentials->proxy_user);
+	SET(PROXYPASSWORD, credentials->proxy_password);
+}
+
+static void
+set_message(Easy *easy, const HttpRequest *request)
+{
+	SET(URL, request->url);
+	SET(ACCEPT_ENCODING, "gzip, deflate");
+	if (request->method == HTTP_OPTIONS)
+		SET(CUSTOMREQUEST, "OPTIONS");
+	else if (request->method == HTTP_POST)
+	{
+		SET(POSTFIELDS, request->form);
+
+		/* Sends none: servers that ignore "100-continue" would cost a second each time. */
+		add_header(easy, "Expect", "", "");
+	}
+
+	/* When a reused connection drops, libcurl sends the request again without asking. */
+	if (request->is_update)
+	{
+		SET(FRESH_CONNECT, 1L);
+		SET(FORBID_REUSE, 1L);
+	}
+	add_header(easy, "User-Agent", "", request->options.user_agent);
+	add_header(easy, "Accept", "", request->accept);
+	add_header(easy, "If-None-Match", "", request->etag);
+	add_header(easy, "If-Modified-Since", "", request->last_modified);
+}
+
+void
+easy_start(Easy *easy, void *owner)
+{
+	CURLM *multi = multi_handle();
+
+	easy->handle = curl_easy_init();
+	if (easy->handle == NULL)
+	{
+		easy_fail(easy, HTTP_FAILURE_OTHER, "out of memory");
+		return;
+	}
+	set_connection_options(easy, &easy->request->options);
+	set_credentials(easy, &easy->request->credentials);
+	set_message(easy, easy->request);
+	SET(HTTPHEADER, easy->header_list);
+	SET(PRIVATE, owner);
+	SET(HEADERFUNCTION, receive_header);
+	SET(HEADERDATA, easy);
+	SET(WRITEFUNCTION, receive_body);
+	SET(WRITEDATA, easy);
+	SET(ERRORBUFFER, easy->curl_message);
+	if (!easy->failed && curl_multi_add_handle(multi, easy->handle) != CURLM_OK)
+		easy_fail(easy, HTTP_FAILURE_OTHER, "libcurl could not start the request");
+}
+
+static HttpFailure
+classify_failure(CURLcode result)
+{
+	switch (result)
+	{
+		case CURLE_COULDNT_RESOLVE_PROXY:
+		case CURLE_COULDNT_RESOLVE_HOST:
+		case CURLE_COULDNT_CONNECT:
+			return HTTP_FAILURE_CONNECT;
+		case CURLE_SSL_CONNECT_ERROR:
+		case CURLE_PEER_FAILED_VERIFICATION:
+		case CURLE_SSL_CERTPROBLEM:
+		case CURLE_SSL_CACERT_BADFILE:
+			return HTTP_FAILURE_TLS;
+		case CURLE_GOT_NOTHING:
+		case CURLE_PARTIAL_FILE:
+		case CURLE_SEND_ERROR:
+		case CURLE_RECV_ERROR:
+			return HTTP_FAILURE_DROPPED;
+		case CURLE_OPERATION_TIMEDOUT:
+			return HTTP_FAILURE_TIMEOUT;
+		default:
+			return HTTP_FAILURE_OTHER;
+	}
+}
+
+void
+easy_finish(Easy *easy, CURLcode result)
+{
+	if (result != CURLE_OK)
+		easy_fail(easy, classify_failure(result), "%s",
+				  easy->curl_message[0] != '\0' ? easy->curl_message : curl_easy_strerror(result));
+	else if (!easy->has_head)
+		settle_head(easy);
+}
+
+void
+easy_stop(Easy *easy)
+{
+	if (easy->handle == NULL)
+		return;
+	curl_multi_remove_handle(multi_handle(), easy->handle);
+	curl_easy_cleanup(easy->handle);
+	curl_slist_free_all(easy->header_list);
+	easy->handle = NULL;
+	easy->header_list = NULL;
+}

@@ -1,0 +1,156 @@
+/*
+ * paging.c
+ *	  The requests that together answer a SELECT or an ASK: one, or one for each page.
+ */
+#include "postgres.h"
+
+#include "algebra/build.h"
+#include "algebra/scope.h"
+#include "algebra/walk.h"
+#include "remote/learned.h"
+#include "remote/paging.h"
+#include "syntax/writer.h"
+
+/* The default of Virtuoso's MaxSortedTopRows. */
+#define USUAL_SORTED_ROWS_CAP 10000
+
+static bool
+find_volatile_call(Walker *walker, const SparqlExpr *expr)
+{
+	if (expr->kind == EXPR_BUILTIN && builtin_is_volatile(expr->builtin))
+		*(bool *) walker->arg = true;
+	return true;
+}
+
+/* With RAND() and its like, each page would be cut from a different answer. */
+static bool
+is_repeatable(const Pattern *pattern)
+{
+	bool is_volatile = false;
+	Walker walker = {.expr = find_volatile_call, .arg = &is_volatile};
+
+	walk_pattern(&walker, pattern);
+	return !is_volatile;
+}
+
+static const Pattern *
+find_projection(const Pattern *unsliced)
+{
+	return unsliced->kind == PATTERN_PROJECT ? unsliced : pattern_input(unsliced);
+}
+
+/* Sorts by every column after the query's own keys, so that only equal rows can swap places. */
+static Pattern *
+order_fully(const Pattern *unsliced)
+{
+	const Pattern *projection = find_projection(unsliced);
+	Pattern *input = pattern_input(projection);
+	Bitmapset *unsorted = scope_possible(input);
+	List *keys = NIL;
+	Pattern *ordered;
+	ListCell *cell;
+
+	if (input->kind == PATTERN_ORDER)
+	{
+		keys = list_copy(input->order);
+		input = pattern_input(input);
+	}
+	foreach(cell, keys)
+	{
+		const SparqlExpr *key = ((OrderKey *) lfirst(cell))->expr;
+
+		if (key->kind == EXPR_VARIABLE)
+			unsorted = bms_del_member(unsorted, key->var);
+	}
+	foreach(cell, projection->vars)
+	{
+		if (bms_is_member(lfirst_int(cell), unsorted))
+			keys = lappend(keys, order_key_make(expr_variable(lfirst_int(cell)), false));
+	}
+
+	/* REDUCED might drop different rows for each page. */
+	ordered = pattern_project(pattern_order(input, keys), projection->vars);
+	return projection == unsliced ? ordered : pattern_distinct(ordered);
+}
+
+Paging *
+paging_begin(RemoteServer *server, const SparqlQuery *query, int page_size)
+{
+	Paging *paging = palloc0(sizeof(Paging));
+
+	paging->server = server;
+	paging->query = query;
+	paging->unsliced = query->pattern;
+	paging->remaining = NO_LIMIT;
+	paging->page_size = page_size;
+	if (query->form != QUERY_SELECT)
+		return paging;
+
+	if (query->pattern->kind == PATTERN_SLICE)
+	{
+		paging->unsliced = pattern_input(query->pattern);
+		paging->offset = query->pattern->offset;
+		paging->remaining = query->pattern->limit;
+	}
+	paging->is_paged = page_size > 0 && is_repeatable(query->pattern);
+	if (paging->is_paged)
+		paging->unsliced = order_fully(paging->unsliced);
+	return paging;
+}
+
+int64
+paging_limit(const Paging *paging)
+{
+	if (!paging->is_paged)
+		return paging->remaining;
+	return paging->remaining == NO_LIMIT ? paging->page_size :
+										   Min(paging->remaining, paging->page_size);
+}
+
+static bool
+needs_sort_in_subquery(const Paging *paging)
+{
+	int64 limit = paging_limit(paging);
+
+	if (pattern_input(find_projection(paging->unsliced))->kind != PATTERN_ORDER ||
+		(paging->offset == 0 && limit == NO_LIMIT))
+		return false;
+	if (limit == NO_LIMIT || limit > USUAL_SORTED_ROWS_CAP - paging->offset)
+		return remote_server_has_quirk(paging->server, QUIRK_CAPS_SORTED_ROWS);
+	return paging->is_paged && (learned_dialect(paging->server)->quirks & QUIRK_CAPS_SORTED_ROWS);
+}
+
+char *
+paging_text(const Paging *paging)
+{
+	SparqlQuery request = *paging->query;
+	Pattern *pattern = paging->unsliced;
+	int64 limit = paging_limit(paging);
+
+	if (request.form == QUERY_SELECT)
+	{
+		if (needs_sort_in_subquery(paging))
+			pattern = pattern_project(pattern, find_projection(pattern)->vars);
+		if (limit == NO_LIMIT && paging->offset > 0 &&
+			remote_server_has_quirk(paging->server, QUIRK_OFFSET_NEEDS_LIMIT))
+			limit = PG_INT32_MAX;
+		request.pattern = pattern_slice(pattern, paging->offset, limit);
+	}
+	return write_query(&request);
+}
+
+/*
+ * A short page may be the endpoint's cap, which not all announce.  So the end is a page that is
+ * empty, or shorter than an earlier one.
+ */
+bool
+paging_advance(Paging *paging, int64 rows)
+{
+	if (!paging->is_paged || rows == 0 || rows < paging->fullest_page)
+		return false;
+	paging->fullest_page = rows;
+	paging->offset += rows;
+	if (paging->remaining != NO_LIMIT)
+		paging->remaining -= rows;
+	return paging->remaining != 0;
+}

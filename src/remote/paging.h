@@ -1,0 +1,32 @@
+/*
+ * paging.h
+ *	  The requests that together answer a SELECT or an ASK: one, or one for each page.
+ */
+#ifndef REMOTE_PAGING_H
+#define REMOTE_PAGING_H
+
+#include "algebra/algebra.h"
+#include "remote/server.h"
+
+typedef struct Paging
+{
+	RemoteServer *server;
+	const SparqlQuery *query;
+	Pattern *unsliced; /* the query's pattern below its slice; if paged, in a stable order */
+	bool is_paged;
+	int64 offset;	 /* of the current request */
+	int64 remaining; /* under the query's own LIMIT, or NO_LIMIT */
+	int64 page_size;
+	int64 fullest_page;
+} Paging;
+
+extern Paging *paging_begin(RemoteServer *server, const SparqlQuery *query, int page_size);
+
+/* The current request, and its LIMIT or NO_LIMIT. */
+extern char *paging_text(const Paging *paging);
+extern int64 paging_limit(const Paging *paging);
+
+/* Moves past a response of that many rows; false if it was the last. */
+extern bool paging_advance(Paging *paging, int64 rows);
+
+#endif
