@@ -33,4 +33,10 @@ typedef struct ServiceSpec
 extern Operator *service_create(Execution *exec, Operator *input, const Bitmapset *carried,
 								const ServiceSpec *spec);
 
+/*
+ * To be applied to a query's pattern before it is planned.  Brings the variables that Wikidata's
+ * label service fills into scope, and lifts out nested services that we can call ourselves.
+ */
+extern Pattern *service_rewrite(Pattern *pattern, const VarTable *vars, Oid user);
+
 #endif

@@ -22,9 +22,8 @@ find_volatile_call(Walker *walker, const SparqlExpr *expr)
 	return true;
 }
 
-/* With RAND() and its like, each page would be cut from a different answer. */
-static bool
-is_repeatable(const Pattern *pattern)
+bool
+paging_is_repeatable(const Pattern *pattern)
 {
 	bool is_volatile = false;
 	Walker walker = {.expr = find_volatile_call, .arg = &is_volatile};
@@ -92,7 +91,7 @@ paging_begin(RemoteServer *server, const SparqlQuery *query, int page_size)
 		paging->offset = query->pattern->offset;
 		paging->remaining = query->pattern->limit;
 	}
-	paging->is_paged = page_size > 0 && is_repeatable(query->pattern);
+	paging->is_paged = page_size > 0 && paging_is_repeatable(query->pattern);
 	if (paging->is_paged)
 		paging->unsliced = order_fully(paging->unsliced);
 	return paging;

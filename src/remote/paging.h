@@ -29,4 +29,7 @@ extern int64 paging_limit(const Paging *paging);
 /* Moves past a response of that many rows; false if it was the last. */
 extern bool paging_advance(Paging *paging, int64 rows);
 
+/* With RAND() and its like, each request would be cut from a different answer. */
+extern bool paging_is_repeatable(const Pattern *pattern);
+
 #endif

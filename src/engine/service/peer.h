@@ -1,0 +1,54 @@
+/*
+ * peer.h
+ *	  One endpoint of a SERVICE pattern, and the solutions that have been fetched from it.
+ */
+#ifndef ENGINE_SERVICE_PEER_H
+#define ENGINE_SERVICE_PEER_H
+
+#include "engine/service.h"
+#include "engine/service/table.h"
+#include "remote/server.h"
+#include "term/solutions.h"
+
+typedef struct Peer
+{
+	Execution *exec;
+	const ServiceSpec *spec;
+	TermId name;
+	const Bitmapset *bindable;
+	RemoteServer *server;
+
+	IdTable *solutions;
+	Bitmapset *sometimes_unbound; /* columns of the solutions */
+	bool has_all;				  /* nothing more need ever be fetched */
+	bool has_blanks;
+
+	MemoryContext request_context;
+	Solutions *whole; /* the request for all solutions, while it is under way */
+} Peer;
+
+/* What the operator knows about the input rows that it has gathered. */
+typedef enum Gathering
+{
+	GATHERED_SOME,
+	GATHERED_PROBABLY_ALL,
+	GATHERED_ALL
+} Gathering;
+
+extern Peer *peer_create(Execution *exec, const ServiceSpec *spec, const Bitmapset *bindable,
+						 TermId name, int width);
+
+/* Sends the request for all solutions ahead of need. */
+extern void peer_start(Peer *peer);
+
+/*
+ * Leaves in peer->solutions those that may join with the rows.  If the rows are all that there will
+ * ever be, it may leave only the first few: then peer->whole is set, and the next call replaces
+ * them with more.  When a SILENT service fails, it has the one empty solution.
+ */
+extern void peer_fetch(Peer *peer, const IdTable *rows, Gathering gathering);
+
+/* Ends any transfer. */
+extern void peer_stop(Peer *peer);
+
+#endif
