@@ -92,7 +92,7 @@ rdf_explain(PG_FUNCTION_ARGS)
 	request = request_read(fcinfo, REQUEST_QUERY);
 	server = request_authorize(&request, ACL_SELECT);
 	lines = server != NULL ? explain_remote(server, request.query, run) :
-							 engine_explain(request.query, &request.engine, run);
+							 request_explain(&request, run);
 	foreach(cell, lines)
 	{
 		Datum line = CStringGetTextDatum(lfirst(cell));

@@ -14,6 +14,7 @@
 
 #include "algebra/bindings.h"
 #include "api/request.h"
+#include "engine/engine.h"
 #include "remote/client.h"
 #include "store/access.h"
 #include "syntax/parser.h"
@@ -31,6 +32,8 @@ typedef enum SharedArgument
 	ARGUMENT_NAMED_GRAPHS,
 	SHARED_ARGUMENT_COUNT
 } SharedArgument;
+
+static const EngineOptions as_current_user = {.user = InvalidOid};
 
 static const NullableDatum *
 shared_argument(FunctionCallInfo fcinfo, SharedArgument argument)
@@ -208,7 +211,7 @@ request_read(FunctionCallInfo fcinfo, RequestKind kind)
 	};
 	Request request = {
 		.server_name = text_argument(fcinfo, ARGUMENT_SERVER, NULL),
-		.engine.entailment = read_entailment(text_argument(fcinfo, ARGUMENT_ENTAILMENT, "simple")),
+		.entailment = read_entailment(text_argument(fcinfo, ARGUMENT_ENTAILMENT, "simple")),
 	};
 
 	if (kind != REQUEST_QUERY && pg_strcasecmp(language, "update") == 0)
@@ -260,7 +263,7 @@ request_authorize(const Request *request, AclMode access)
 	result = pg_foreign_server_aclcheck(server, GetUserId(), ACL_USAGE);
 	if (result != ACLCHECK_OK)
 		aclcheck_error(result, OBJECT_FOREIGN_SERVER, request->server_name);
-	if (request->engine.entailment != ENTAILMENT_SIMPLE)
+	if (request->entailment != ENTAILMENT_SIMPLE)
 		ereport(
 			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 			errmsg("entailment is available only on the local store"),
@@ -268,15 +271,18 @@ request_authorize(const Request *request, AclMode access)
 	return remote_server_open(server, InvalidOid, NIL);
 }
 
+List *
+request_explain(const Request *request, bool run)
+{
+	return engine_explain(entail_query(request->query, request->entailment), &as_current_user, run);
+}
+
 Solutions *
 request_run(const Request *request)
 {
 	RemoteServer *server = request_authorize(request, ACL_SELECT);
-	EngineOptions *options;
 
 	if (server != NULL)
 		return remote_query(server, request->query);
-	options = palloc(sizeof(EngineOptions));
-	*options = request->engine;
-	return engine_run(request->query, options);
+	return engine_run(entail_query(request->query, request->entailment), &as_current_user);
 }

@@ -9,7 +9,7 @@
 #include "nodes/parsenodes.h"
 
 #include "algebra/update.h"
-#include "engine/engine.h"
+#include "entail/entail.h"
 #include "remote/server.h"
 
 typedef struct Request
@@ -17,7 +17,7 @@ typedef struct Request
 	SparqlQuery *query; /* one of these two, with the bindings and the dataset applied */
 	SparqlUpdate *update;
 	const char *server_name; /* NULL if none was given */
-	EngineOptions engine;
+	Entailment entailment;
 } Request;
 
 typedef enum RequestKind
@@ -38,6 +38,9 @@ extern Request request_read(FunctionCallInfo fcinfo, RequestKind kind);
  * the one, or has "access" to the other.
  */
 extern RemoteServer *request_authorize(const Request *request, AclMode access);
+
+/* As engine_explain(), on the local store. */
+extern List *request_explain(const Request *request, bool run);
 
 /* Starts the query, in the current memory context. */
 extern Solutions *request_run(const Request *request);

@@ -26,7 +26,7 @@ rdf_update(PG_FUNCTION_ARGS)
 	PreventCommandIfReadOnly("rdf.update()");
 	server = request_authorize(&request, update_required_access(request.update));
 	if (server == NULL)
-		update_run(request.update, &request.engine);
+		update_run(request.update, request.entailment);
 	else if (request.update->operations != NIL)
 		remote_update(server, write_update(request.update), NULL);
 	PG_RETURN_VOID();

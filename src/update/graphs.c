@@ -109,9 +109,9 @@ update_graphs(StoreWriter *writer, const UpdateOperation *operation)
 }
 
 static void
-load_document(const UpdateOperation *operation, Oid user)
+load_document(const UpdateOperation *operation)
 {
-	FetchOptions fetch = {.user = user, .from_sparql = true};
+	FetchOptions fetch = {.from_sparql = true};
 	LoadOptions load = {0};
 
 	if (operation->target.kind == GRAPH_REF_IRI)
@@ -131,7 +131,7 @@ silent_may_ignore(int sqlstate)
 }
 
 static void
-load_document_silently(const UpdateOperation *operation, Oid user)
+load_document_silently(const UpdateOperation *operation)
 {
 	MemoryContext caller = CurrentMemoryContext;
 	ResourceOwner owner = CurrentResourceOwner;
@@ -140,7 +140,7 @@ load_document_silently(const UpdateOperation *operation, Oid user)
 	MemoryContextSwitchTo(caller);
 	PG_TRY();
 	{
-		load_document(operation, user);
+		load_document(operation);
 		ReleaseCurrentSubTransaction();
 	}
 	PG_CATCH();
@@ -163,10 +163,10 @@ load_document_silently(const UpdateOperation *operation, Oid user)
 }
 
 void
-update_load(const UpdateOperation *operation, Oid user)
+update_load(const UpdateOperation *operation)
 {
 	if (operation->silent)
-		load_document_silently(operation, user);
+		load_document_silently(operation);
 	else
-		load_document(operation, user);
+		load_document(operation);
 }

@@ -14,6 +14,7 @@
 #include "algebra/build.h"
 #include "algebra/scope.h"
 #include "algebra/walk.h"
+#include "engine/engine.h"
 #include "term/rdfterm.h"
 #include "update/operations.h"
 
@@ -146,7 +147,7 @@ where_dataset(const UpdateOperation *operation)
 }
 
 static Solutions *
-open_solutions(Instantiator *state, VarTable *vars, const EngineOptions *options)
+open_solutions(Instantiator *state, VarTable *vars, Entailment entailment)
 {
 	const UpdateOperation *operation = state->operation;
 	List *quads = list_concat_copy(operation->delete_quads, operation->insert_quads);
@@ -160,7 +161,7 @@ open_solutions(Instantiator *state, VarTable *vars, const EngineOptions *options
 	foreach(cell, projection)
 		state->columns[lfirst_int(cell)] = foreach_current_index(cell);
 	query->dataset = where_dataset(operation);
-	return engine_run(query, options);
+	return engine_run(entail_query(query, entailment), palloc0(sizeof(EngineOptions)));
 }
 
 /* Solutions that wait for the deletions to be over; past work_mem, on disk. */
@@ -219,10 +220,10 @@ spool_next(Spool *spool)
 
 void
 update_modify(StoreWriter *writer, const UpdateOperation *operation, VarTable *vars,
-			  const EngineOptions *options)
+			  Entailment entailment)
 {
 	Instantiator state = {.writer = writer, .operation = operation};
-	Solutions *solutions = open_solutions(&state, vars, options);
+	Solutions *solutions = open_solutions(&state, vars, entailment);
 	MemoryContext caller = CurrentMemoryContext;
 	MemoryContext row_context =
 		AllocSetContextCreate(caller, "SPARQL update solution", ALLOCSET_DEFAULT_SIZES);

@@ -14,12 +14,12 @@ extern void update_data(StoreWriter *writer, const UpdateOperation *operation);
 
 /* DELETE/INSERT. */
 extern void update_modify(StoreWriter *writer, const UpdateOperation *operation, VarTable *vars,
-						  const EngineOptions *options);
+						  Entailment entailment);
 
 /* CLEAR, DROP, CREATE, ADD, MOVE or COPY. */
 extern void update_graphs(StoreWriter *writer, const UpdateOperation *operation);
 
 /* LOAD, which has a writer of its own. */
-extern void update_load(const UpdateOperation *operation, Oid user);
+extern void update_load(const UpdateOperation *operation);
 
 #endif

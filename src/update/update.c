@@ -59,7 +59,7 @@ reads_store(const UpdateOperation *operation)
 
 static void
 run_operation(StoreWriter *writer, const UpdateOperation *operation, VarTable *vars,
-			  const EngineOptions *options)
+			  Entailment entailment)
 {
 	if (reads_store(operation))
 	{
@@ -70,9 +70,9 @@ run_operation(StoreWriter *writer, const UpdateOperation *operation, VarTable *v
 	if (operation->kind == UPDATE_INSERT_DATA || operation->kind == UPDATE_DELETE_DATA)
 		update_data(writer, operation);
 	else if (operation->kind == UPDATE_MODIFY)
-		update_modify(writer, operation, vars, options);
+		update_modify(writer, operation, vars, entailment);
 	else if (operation->kind == UPDATE_LOAD)
-		update_load(operation, options->user);
+		update_load(operation);
 	else
 		update_graphs(writer, operation);
 
@@ -81,7 +81,7 @@ run_operation(StoreWriter *writer, const UpdateOperation *operation, VarTable *v
 }
 
 void
-update_run(const SparqlUpdate *update, const EngineOptions *options)
+update_run(const SparqlUpdate *update, Entailment entailment)
 {
 	MemoryContext caller = CurrentMemoryContext;
 	MemoryContext operation_context =
@@ -105,7 +105,7 @@ update_run(const SparqlUpdate *update, const EngineOptions *options)
 			writer = store_write_begin();
 
 		MemoryContextSwitchTo(operation_context);
-		run_operation(writer, operation, update->vars, options);
+		run_operation(writer, operation, update->vars, entailment);
 		MemoryContextSwitchTo(caller);
 		MemoryContextReset(operation_context);
 	}

@@ -8,12 +8,15 @@
 #include "nodes/parsenodes.h"
 
 #include "algebra/update.h"
-#include "engine/engine.h"
+#include "entail/entail.h"
 
 /* The privileges on the store that the request needs, which the caller checks. */
 extern AclMode update_required_access(const SparqlUpdate *update);
 
-/* Each operation sees what those before it did.  An error leaves the undoing to the abort. */
-extern void update_run(const SparqlUpdate *update, const EngineOptions *options);
+/*
+ * Each operation sees what those before it did, and WHERE clauses match under the regime.  An error
+ * leaves the undoing to the abort.
+ */
+extern void update_run(const SparqlUpdate *update, Entailment entailment);
 
 #endif

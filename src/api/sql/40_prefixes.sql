@@ -33,6 +33,8 @@ INSERT INTO rdf.prefixes (prefix, iri) VALUES
 	('skos', 'http://www.w3.org/2004/02/skos/core#'),
 	('vcard', 'http://www.w3.org/2006/vcard/ns#'),
 	('void', 'http://rdfs.org/ns/void#'),
+	-- Our own vector and full-text functions
+	('fdw', 'urn:sparql_fdw:'),
 	-- DBpedia, and the functions of Virtuoso, which serves it
 	('dbo', 'http://dbpedia.org/ontology/'),
 	('dbp', 'http://dbpedia.org/property/'),
