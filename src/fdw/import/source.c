@@ -4,17 +4,23 @@
  */
 #include "postgres.h"
 
-#include "access/xact.h"
 #include "utils/memutils.h"
-#include "utils/resowner.h"
 
 #include "engine/engine.h"
 #include "fdw/import/source.h"
 #include "remote/client.h"
 #include "syntax/parser.h"
+#include "term/attempt.h"
 
 /* In milliseconds: how long to wait for an answer that the import can do without. */
 #define OPTIONAL_QUERY_TIMEOUT (120 * 1000)
+
+typedef struct OptionalQuery
+{
+	RemoteServer server;
+	const char *text;
+	List *rows;
+} OptionalQuery;
 
 char *
 source_in_graph(const ImportSource *source, const char *pattern)
@@ -52,47 +58,42 @@ source_select(const ImportSource *source, const char *query)
 	return select_rows(source->server, query);
 }
 
-char *
-source_try_select(const ImportSource *source, const char *query, List **rows)
+static void
+run_optional_query(void *arg)
 {
+	OptionalQuery *query = arg;
+
+	query->rows = select_rows(&query->server, query->text);
+}
+
+char *
+source_try_select(const ImportSource *source, const char *text, List **rows)
+{
+	OptionalQuery query = {.text = text};
 	MemoryContext caller = CurrentMemoryContext;
-	MemoryContext attempt =
-		AllocSetContextCreate(caller, "sparql_fdw import query", ALLOCSET_DEFAULT_SIZES);
-	ResourceOwner owner = CurrentResourceOwner;
-	RemoteServer *server;
-	ErrorData *volatile error = NULL;
+	MemoryContext transfer;
+	ErrorData *error;
+	char *failure;
 
 	if (source->server == NULL)
 	{
-		*rows = source_select(source, query);
+		*rows = source_select(source, text);
 		return NULL;
 	}
-	server = memcpy(palloc(sizeof(RemoteServer)), source->server, sizeof(RemoteServer));
-	if (server->http.timeout == 0 || server->http.timeout > OPTIONAL_QUERY_TIMEOUT)
-		server->http.timeout = OPTIONAL_QUERY_TIMEOUT;
+	query.server = *source->server;
+	if (query.server.http.timeout == 0 || query.server.http.timeout > OPTIONAL_QUERY_TIMEOUT)
+		query.server.http.timeout = OPTIONAL_QUERY_TIMEOUT;
 
-	BeginInternalSubTransaction(NULL);
-	MemoryContextSwitchTo(attempt);
-	PG_TRY();
-	{
-		*rows = select_rows(server, query);
-		ReleaseCurrentSubTransaction();
-	}
-	PG_CATCH();
-	{
-		MemoryContextSwitchTo(caller);
-		error = CopyErrorData();
-		FlushErrorState();
-		RollbackAndReleaseCurrentSubTransaction();
-	}
-	PG_END_TRY();
+	transfer = AllocSetContextCreate(caller, "sparql_fdw import query", ALLOCSET_DEFAULT_SIZES);
+	MemoryContextSwitchTo(transfer);
+	error = attempt(run_optional_query, &query);
 	MemoryContextSwitchTo(caller);
-	CurrentResourceOwner = owner;
-
+	*rows = query.rows;
 	if (error == NULL)
 		return NULL;
-	MemoryContextDelete(attempt);
 	if (error->sqlerrcode == ERRCODE_QUERY_CANCELED)
 		ReThrowError(error);
-	return error->message;
+	failure = pstrdup(error->message);
+	MemoryContextDelete(transfer);
+	return failure;
 }

@@ -28,7 +28,7 @@ extern List *source_select(const ImportSource *source, const char *query);
  * The same for a query that an endpoint may refuse, cut short or take too long over.  Returns why
  * it failed, or NULL.
  */
-extern char *source_try_select(const ImportSource *source, const char *query, List **rows);
+extern char *source_try_select(const ImportSource *source, const char *text, List **rows);
 
 /* Profiles every class exactly, in one pass. */
 extern void local_profile(ImportSource *source);

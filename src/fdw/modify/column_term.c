@@ -13,6 +13,7 @@
 #include "utils/builtins.h"
 
 #include "fdw/modify/column_term.h"
+#include "term/binary.h"
 #include "term/chars.h"
 #include "term/iri.h"
 #include "term/value.h"
@@ -47,18 +48,6 @@ plain_numeral(const Term *number)
 	return str_from_cstring(numeric_normalize(DatumGetNumeric(value)));
 }
 
-static Str
-hex_digits(Datum value)
-{
-	bytea *octets = DatumGetByteaPP(value);
-	char *digits = palloc(VARSIZE_ANY_EXHDR(octets) * 2 + 1);
-	int length = (int) hex_encode(VARDATA_ANY(octets), VARSIZE_ANY_EXHDR(octets), digits);
-
-	for (int i = 0; i < length; i++)
-		digits[i] = (char) pg_ascii_toupper((unsigned char) digits[i]);
-	return str_make(digits, length);
-}
-
 /* The text that a column of the value's type reads back as the value, under that datatype. */
 static Str
 lexical_form(const Term *natural, Datum value, Datatype datatype)
@@ -70,9 +59,9 @@ lexical_form(const Term *natural, Datum value, Datatype datatype)
 	if (natural->datatype == DT_BASE64_BINARY)
 	{
 		bytea *octets = DatumGetByteaPP(value);
+		Str bytes = str_make(VARDATA_ANY(octets), VARSIZE_ANY_EXHDR(octets));
 
-		return datatype == DT_HEX_BINARY ? hex_digits(value) :
-										   str_make(VARDATA_ANY(octets), VARSIZE_ANY_EXHDR(octets));
+		return datatype == DT_HEX_BINARY ? binary_format(bytes, datatype).text : bytes;
 	}
 	if (natural->datatype == DT_DATE && datatype == DT_DATE_TIME)
 		return str_from_cstring(psprintf("%.*sT00:00:00", natural->text.len, natural->text.data));

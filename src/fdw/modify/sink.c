@@ -4,16 +4,13 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_type_d.h"
-#include "executor/executor.h"
-#include "miscadmin.h"
 #include "utils/snapmgr.h"
-#include "utils/tuplestore.h"
 
 #include "fdw/modify.h"
 #include "fdw/modify/packed.h"
 #include "fdw/modify/pending.h"
 #include "fdw/modify/sink.h"
+#include "fdw/quad_spool.h"
 #include "remote/client.h"
 #include "store/write.h"
 
@@ -21,8 +18,7 @@ struct Sink
 {
 	EState *estate;
 	bool deletes_first;
-	TupleDesc packed_descriptor;
-	Tuplestorestate *insertions; /* packed quads that wait */
+	QuadSpool *insertions;
 
 	/* local */
 	StoreWriter *writer;
@@ -41,8 +37,6 @@ sink_open(const RdfTable *table, EState *estate, Oid user, bool deletes_first)
 
 	sink->estate = estate;
 	sink->deletes_first = deletes_first;
-	sink->packed_descriptor = CreateTemplateTupleDesc(1);
-	TupleDescInitEntry(sink->packed_descriptor, 1, "quad", BYTEAOID, -1, 0);
 	if (!table->is_local)
 	{
 		sink->server = remote_server_open(table->server, user, table->options);
@@ -89,8 +83,10 @@ check_remote_quad(const Sink *sink, const Term quad[QUAD_WIDTH])
 }
 
 static void
-insert_now(Sink *sink, const Term quad[QUAD_WIDTH])
+insert_now(void *arg, const Term *quad)
 {
+	Sink *sink = arg;
+
 	if (sink->pending != NULL)
 		pending_insert(sink->pending, quad);
 	else
@@ -100,17 +96,14 @@ insert_now(Sink *sink, const Term quad[QUAD_WIDTH])
 static void
 insert_later(Sink *sink, const Term quad[QUAD_WIDTH])
 {
-	Datum packed = PointerGetDatum(packed_from_terms(quad, QUAD_WIDTH));
-	bool isnull = false;
-
 	if (sink->insertions == NULL)
 	{
 		MemoryContext caller = MemoryContextSwitchTo(sink->estate->es_query_cxt);
 
-		sink->insertions = tuplestore_begin_heap(false, false, work_mem);
+		sink->insertions = quad_spool_create();
 		MemoryContextSwitchTo(caller);
 	}
-	tuplestore_putvalues(sink->insertions, sink->packed_descriptor, &packed, &isnull);
+	quad_spool_add(sink->insertions, quad);
 }
 
 void
@@ -182,32 +175,14 @@ sink_query(Sink *sink, const SparqlQuery *query)
 	return solutions;
 }
 
-static void
-insert_waiting(Sink *sink)
-{
-	TupleTableSlot *slot = MakeSingleTupleTableSlot(sink->packed_descriptor, &TTSOpsMinimalTuple);
-
-	while (tuplestore_gettupleslot(sink->insertions, true, false, slot))
-	{
-		Term quad[QUAD_WIDTH];
-		bool isnull;
-
-		CHECK_FOR_INTERRUPTS();
-		packed_to_terms(slot_getattr(slot, 1, &isnull), quad, QUAD_WIDTH);
-		insert_now(sink, quad);
-	}
-	ExecDropSingleTupleTableSlot(slot);
-	tuplestore_end(sink->insertions);
-	sink->insertions = NULL;
-}
-
 void
 sink_flush(Sink *sink)
 {
 	ListCell *cell;
 
 	if (sink->insertions != NULL)
-		insert_waiting(sink);
+		quad_spool_drain(sink->insertions, insert_now, sink);
+	sink->insertions = NULL;
 	if (sink->writer != NULL)
 		store_write_finish(sink->writer);
 	sink->writer = NULL;

@@ -1,0 +1,281 @@
+/*
+ * job_catalog.c
+ *	  The tables that hold jobs and their runs.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_authid_d.h"
+#include "catalog/pg_type_d.h"
+#include "executor/spi.h"
+#include "utils/builtins.h"
+#include "utils/timestamp.h"
+
+#include "bgworker/job.h"
+
+#define MAX_PARAMETERS 9
+#define KEPT_RUNS "100"
+
+/* Doubles with each failure, from two seconds up to the job's own interval or five minutes. */
+#define BACKOFF(failures)                                                                          \
+	"least(least(j.every, '2 s') * 2 ^ least(" failures ", 30), greatest(j.every, '5 min'))"
+
+#define SELECT_JOBS                                                                                \
+	"SELECT name, kind, owner, target, source_table, source, server, graph, "                      \
+	"       coalesce(next_run, 'infinity'), etag, last_modified "                                  \
+	"FROM rdf_store.jobs LEFT JOIN rdf_store.job_states USING (name) "
+
+typedef struct Parameter
+{
+	Oid type;
+	Datum value;
+	bool isnull;
+} Parameter;
+
+static const char *const kind_names[] = {"view", "table", "graph"};
+
+static Parameter
+text_parameter(const char *value)
+{
+	return (Parameter){TEXTOID, value != NULL ? CStringGetTextDatum(value) : 0, value == NULL};
+}
+
+static Parameter
+oid_parameter(Oid value)
+{
+	return (Parameter){OIDOID, ObjectIdGetDatum(value), !OidIsValid(value)};
+}
+
+/* Runs as a superuser, since no role has rights on the tables. */
+static void
+execute(const char *sql, const Parameter *parameters, int count)
+{
+	SavedIdentity saved = job_become(BOOTSTRAP_SUPERUSERID);
+	Oid types[MAX_PARAMETERS];
+	Datum values[MAX_PARAMETERS];
+	char nulls[MAX_PARAMETERS];
+
+	for (int i = 0; i < count; i++)
+	{
+		types[i] = parameters[i].type;
+		values[i] = parameters[i].value;
+		nulls[i] = parameters[i].isnull ? 'n' : ' ';
+	}
+	if (SPI_execute_with_args(sql, count, types, values, nulls, false, 0) < 0)
+		elog(ERROR, "could not use the tables of jobs");
+	job_restore(saved);
+}
+
+/* The result is in the caller's memory. */
+static List *
+select_rows(const char *sql, const Parameter *parameters, int count, void *(*read)(HeapTuple))
+{
+	MemoryContext caller = CurrentMemoryContext;
+	List *rows = NIL;
+
+	SPI_connect();
+	execute(sql, parameters, count);
+	MemoryContextSwitchTo(caller);
+	for (uint64 i = 0; read != NULL && i < SPI_processed; i++)
+		rows = lappend(rows, read(SPI_tuptable->vals[i]));
+	SPI_finish();
+	return rows;
+}
+
+static void
+change_rows(const char *sql, const Parameter *parameters, int count)
+{
+	select_rows(sql, parameters, count, NULL);
+}
+
+static void
+change_job(const char *sql, const char *name)
+{
+	Parameter parameter = text_parameter(name);
+
+	change_rows(sql, &parameter, 1);
+}
+
+static char *
+text_field(HeapTuple tuple, int field)
+{
+	return SPI_getvalue(tuple, SPI_tuptable->tupdesc, field);
+}
+
+/* Zero for NULL. */
+static Datum
+datum_field(HeapTuple tuple, int field)
+{
+	bool isnull;
+	Datum value = SPI_getbinval(tuple, SPI_tuptable->tupdesc, field, &isnull);
+
+	return isnull ? 0 : value;
+}
+
+static void *
+read_name(HeapTuple tuple)
+{
+	return text_field(tuple, 1);
+}
+
+static void *
+read_job(HeapTuple tuple)
+{
+	Job *job = palloc0(sizeof(Job));
+
+	job->name = text_field(tuple, 1);
+	while (job->kind < JOB_GRAPH && strcmp(kind_names[job->kind], text_field(tuple, 2)) != 0)
+		job->kind++;
+	job->owner = DatumGetObjectId(datum_field(tuple, 3));
+	job->target = DatumGetObjectId(datum_field(tuple, 4));
+	job->source_table = DatumGetObjectId(datum_field(tuple, 5));
+	job->source = text_field(tuple, 6);
+	job->server = text_field(tuple, 7);
+	job->graph = text_field(tuple, 8);
+	job->next_run = DatumGetTimestampTz(datum_field(tuple, 9));
+	job->etag = text_field(tuple, 10);
+	job->last_modified = text_field(tuple, 11);
+	return job;
+}
+
+Job *
+job_catalog_find(const char *name)
+{
+	Parameter parameter = text_parameter(name);
+	List *jobs = select_rows(SELECT_JOBS "WHERE name = $1", &parameter, 1, read_job);
+
+	return jobs != NIL ? linitial(jobs) : NULL;
+}
+
+List *
+job_catalog_list(void)
+{
+	return select_rows(SELECT_JOBS "WHERE next_run IS NOT NULL ORDER BY next_run", NULL, 0,
+					   read_job);
+}
+
+void
+job_catalog_add(const Job *job, Interval *every)
+{
+	Parameter parameters[] = {
+		text_parameter(job->name),	 text_parameter(kind_names[job->kind]),
+		oid_parameter(job->owner),	 {INTERVALOID, IntervalPGetDatum(every), false},
+		oid_parameter(job->target),	 oid_parameter(job->source_table),
+		text_parameter(job->source), text_parameter(job->server),
+		text_parameter(job->graph)};
+
+	change_rows("INSERT INTO rdf_store.jobs VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
+				parameters, lengthof(parameters));
+	change_job("INSERT INTO rdf_store.job_states VALUES ($1, now())", job->name);
+}
+
+void
+job_catalog_remove(const char *name)
+{
+	change_job("DELETE FROM rdf_store.jobs WHERE name = $1", name);
+}
+
+static void
+close_interrupted_runs(const char *name)
+{
+	change_job("WITH closed AS ("
+			   "  UPDATE rdf_store.job_runs SET status = 'failed', sqlstate = '57P01', "
+			   "    error = 'the process was terminated before the job ended' "
+			   "  WHERE name = $1 AND status = 'running' RETURNING 1) "
+			   "UPDATE rdf_store.job_states SET failures = failures + 1 "
+			   "WHERE name = $1 AND EXISTS (SELECT FROM closed)",
+			   name);
+}
+
+/* The next run is set as if this one had failed, so that one that kills its process backs off. */
+void
+job_catalog_start_run(const char *name)
+{
+	close_interrupted_runs(name);
+	change_job("INSERT INTO rdf_store.job_states VALUES ($1, now()) ON CONFLICT DO NOTHING", name);
+	change_job(
+		"WITH state AS ("
+		"  UPDATE rdf_store.job_states s "
+		"  SET runs = runs + 1, next_run = clock_timestamp() + " BACKOFF(
+			"failures") " "
+						"  FROM rdf_store.jobs j WHERE s.name = $1 AND j.name = $1 RETURNING runs), "
+						"pruned AS ("
+						"  DELETE FROM rdf_store.job_runs "
+						"  WHERE name = $1 AND run <= (SELECT runs FROM state) - " KEPT_RUNS ") "
+						"INSERT INTO rdf_store.job_runs (name, run, started_at, status) "
+						"SELECT $1, runs, clock_timestamp(), 'running' FROM state",
+		name);
+}
+
+const char *
+job_outcome_status(const JobOutcome *outcome)
+{
+	return outcome->error != NULL ? "failed" : outcome->is_unchanged ? "unchanged" : "succeeded";
+}
+
+static char *
+error_text(const ErrorData *error)
+{
+	return error->detail != NULL ? psprintf("%s\n%s", error->message, error->detail) :
+								   error->message;
+}
+
+void
+job_catalog_finish_run(const char *name, const JobOutcome *outcome)
+{
+	const ErrorData *error = outcome->error;
+	Parameter parameters[] = {
+		text_parameter(name),
+		text_parameter(job_outcome_status(outcome)),
+		{INT8OID, Int64GetDatum(outcome->rows), error != NULL},
+		text_parameter(error != NULL ? error_text(error) : NULL),
+		text_parameter(error != NULL ? unpack_sql_state(error->sqlerrcode) : NULL),
+		text_parameter(outcome->etag),
+		text_parameter(outcome->last_modified)};
+
+	change_rows(
+		"WITH run AS ("
+		"  UPDATE rdf_store.job_runs SET status = $2, rows = $3, error = left($4, 4000), "
+		"    sqlstate = $5, finished_at = clock_timestamp() "
+		"  WHERE name = $1 AND status = 'running' RETURNING started_at, finished_at) "
+		"UPDATE rdf_store.job_states s SET "
+		"  failures = CASE $2 WHEN 'failed' THEN failures + 1 ELSE 0 END, "
+		"  next_run = CASE $2 WHEN 'failed' THEN finished_at + " BACKOFF(
+			"failures") " "
+						"    ELSE started_at + every END, "
+						"  etag = CASE $2 WHEN 'succeeded' THEN $6 ELSE etag END, "
+						"  last_modified = CASE $2 WHEN 'succeeded' THEN $7 ELSE last_modified END "
+						"FROM run, rdf_store.jobs j WHERE s.name = $1 AND j.name = $1",
+		parameters, lengthof(parameters));
+}
+
+/* A job that ran now would write to tables that the restore has yet to fill. */
+static bool
+restore_is_running(void)
+{
+	return select_rows("SELECT pid FROM pg_stat_activity WHERE datname = current_database() "
+					   "AND (application_name = 'pg_restore' OR "
+					   "     (application_name = 'psql' AND query ~ '^(COPY|INSERT INTO) ' AND "
+					   "      (state = 'active' OR state_change > now() - interval '1 s')))",
+					   NULL, 0, read_name) != NIL;
+}
+
+bool
+job_catalog_tidy(void)
+{
+	List *restored = select_rows(SELECT_JOBS "WHERE next_run IS NULL", NULL, 0, read_name);
+	ListCell *cell;
+
+	foreach(cell, select_rows("SELECT name FROM rdf_store.job_runs WHERE status = 'running'", NULL,
+							  0, read_name))
+		if (job_try_lock(lfirst(cell)))
+			close_interrupted_runs(lfirst(cell));
+
+	if (restored != NIL && restore_is_running())
+		return false;
+	foreach(cell, restored)
+		if (job_try_lock(lfirst(cell)))
+			change_job("INSERT INTO rdf_store.job_states SELECT name, now() FROM rdf_store.jobs "
+					   "WHERE name = $1 ON CONFLICT DO NOTHING",
+					   lfirst(cell));
+	return true;
+}

@@ -1,0 +1,182 @@
+/*
+ * refresh_graph.c
+ *	  Replaces a named graph with a document or the result of a CONSTRUCT.
+ *
+ * The triples are spooled first, so the store's write lock is taken only once all have arrived.
+ */
+#include "postgres.h"
+
+#include "foreign/foreign.h"
+#include "miscadmin.h"
+#include "utils/acl.h"
+#include "utils/memutils.h"
+#include "utils/snapmgr.h"
+
+#include "bgworker/job.h"
+#include "engine/engine.h"
+#include "fdw/quad_spool.h"
+#include "remote/client.h"
+#include "remote/fetch.h"
+#include "store/access.h"
+#include "store/write.h"
+#include "syntax/parser.h"
+#include "syntax/prefixes.h"
+#include "term/iri.h"
+
+typedef struct GraphCopy
+{
+	Term graph;
+	QuadSpool *spool;
+	StoreWriter *writer;
+	BlankScope blanks;
+	int64 triples;
+} GraphCopy;
+
+/* NULL for the local store. */
+static RemoteServer *
+open_server(const Job *job)
+{
+	Oid server = job->server != NULL ? get_foreign_server_oid(job->server, false) : InvalidOid;
+
+	if (!OidIsValid(server) || !remote_server_has_endpoint(server))
+	{
+		store_check_access(InvalidOid, ACL_SELECT);
+		return NULL;
+	}
+	if (pg_foreign_server_aclcheck(server, GetUserId(), ACL_USAGE) != ACLCHECK_OK)
+		aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_FOREIGN_SERVER, job->server);
+	return remote_server_open(server, GetUserId(), NIL);
+}
+
+static SparqlQuery *
+parse_source(const Job *job)
+{
+	ParseOptions options = {.fallback_prefixes = prefixes_lookup};
+	SparqlQuery *query = parse_query(str_from_cstring(job->source), &options);
+
+	if (query->form != QUERY_CONSTRUCT && query->form != QUERY_DESCRIBE)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("the source of a graph must be a URL, or a CONSTRUCT or DESCRIBE query"));
+	return query;
+}
+
+void
+refresh_check_graph(const Job *job)
+{
+	store_check_access(InvalidOid, ACL_INSERT | ACL_DELETE);
+	iri_check(str_from_cstring(job->graph));
+	if (!remote_is_url(job->source))
+	{
+		parse_source(job);
+		open_server(job);
+	}
+	else if (job->server != NULL)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("a job with a server needs a query as its source, not a URL"));
+}
+
+/* Whatever graph a document puts a triple in, it goes into ours: no other is ever replaced. */
+static void
+spool_triple(void *arg, const Term *triple)
+{
+	GraphCopy *copy = arg;
+	Term quad[QUAD_WIDTH] = {triple[QUAD_SUBJECT], triple[QUAD_PREDICATE], triple[QUAD_OBJECT],
+							 copy->graph};
+
+	quad_spool_add(copy->spool, quad);
+	copy->triples++;
+}
+
+static void
+spool_query(const Job *job, GraphCopy *copy)
+{
+	EngineOptions options = {ENTAILMENT_SIMPLE, InvalidOid};
+	RemoteServer *server = open_server(job);
+	SparqlQuery *query = parse_source(job);
+	Solutions *triples = server != NULL ? remote_query(server, query) : engine_run(query, &options);
+	const Term *triple;
+
+	while ((triple = solutions_next(triples)) != NULL)
+		spool_triple(copy, triple);
+	solutions_close(triples);
+}
+
+static bool
+graph_exists(const Term *graph)
+{
+	Store *store = store_open(GetActiveSnapshot());
+	TermId id = store_find_term(store, graph);
+	bool exists = id != UNBOUND_ID && store_has_graph(store, id);
+
+	store_close(store);
+	return exists;
+}
+
+static char *
+copy_header(MemoryContext context, const char *value)
+{
+	return value != NULL ? MemoryContextStrdup(context, value) : NULL;
+}
+
+static void
+spool_document(const Job *job, GraphCopy *copy, JobOutcome *outcome)
+{
+	FetchOptions fetch = {.user = GetUserId()};
+	ReaderOptions reading = {.on_quad = spool_triple, .arg = copy};
+	Fetched *document;
+	Reader *reader;
+
+	if (graph_exists(&copy->graph))
+	{
+		fetch.etag = job->etag;
+		fetch.last_modified = job->last_modified;
+	}
+	document = remote_fetch(job->source, &fetch);
+	outcome->is_unchanged = document->source == NULL;
+	if (outcome->is_unchanged)
+		return;
+	outcome->etag = copy_header(TopTransactionContext, document->etag);
+	outcome->last_modified = copy_header(TopTransactionContext, document->last_modified);
+
+	reader = reader_open(document->source, &reading);
+	while (reader_step(reader))
+		CHECK_FOR_INTERRUPTS();
+	reader_close(reader);
+	source_close(document->source);
+}
+
+static void
+insert_quad(void *arg, const Term *quad)
+{
+	GraphCopy *copy = arg;
+
+	store_insert_scoped(copy->writer, &copy->blanks, quad);
+}
+
+void
+refresh_graph(const Job *job, JobOutcome *outcome)
+{
+	/* A failure deletes this with the job's subtransaction, and so ends the transfer. */
+	MemoryContext work = AllocSetContextCreate(CurTransactionContext, "sparql_fdw graph job",
+											   ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = MemoryContextSwitchTo(work);
+	GraphCopy copy = {term_iri(str_from_cstring(job->graph)), quad_spool_create()};
+
+	if (remote_is_url(job->source))
+		spool_document(job, &copy, outcome);
+	else
+		spool_query(job, &copy);
+
+	if (!outcome->is_unchanged)
+	{
+		copy.writer = store_write_begin();
+		blank_scope_init(&copy.blanks);
+		if (!store_clear_graph(copy.writer, &copy.graph))
+			store_create_graph(copy.writer, &copy.graph);
+		quad_spool_drain(copy.spool, insert_quad, &copy);
+		store_write_finish(copy.writer);
+	}
+	outcome->rows = copy.triples;
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(work);
+}

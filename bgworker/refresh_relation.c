@@ -1,0 +1,246 @@
+/*
+ * refresh_relation.c
+ *	  Replaces the rows of a materialized view or a table.
+ *
+ * Both delete and insert rows under a lock that lets readers through, so a reader sees the old
+ * rows or the new, and waits for neither.  REFRESH MATERIALIZED VIEW would block readers for the
+ * whole download, or need a unique index.
+ */
+#include "postgres.h"
+
+#include "access/table.h"
+#include "access/tableam.h"
+#include "access/xact.h"
+#include "catalog/objectaddress.h"
+#include "commands/matview.h"
+#include "commands/tablecmds.h"
+#include "executor/executor.h"
+#include "executor/spi.h"
+#include "miscadmin.h"
+#include "utils/acl.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/rel.h"
+#include "utils/snapmgr.h"
+
+#include "bgworker/job.h"
+
+#define FETCH_ROWS 1000
+
+static void
+check_relation(Oid relid, const char *role, const char *kinds, const char *expected)
+{
+	char kind = get_rel_relkind(relid);
+
+	if (kind == '\0')
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
+				errmsg("the job's %s no longer exists", role),
+				errhint("Schedule the job again, or unschedule it."));
+	if (strchr(kinds, kind) == NULL)
+		ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
+				errmsg("%s \"%s\" is not %s", role, get_rel_name(relid), expected));
+	if (get_rel_persistence(relid) == RELPERSISTENCE_TEMP)
+		ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
+				errmsg("%s \"%s\" is temporary", role, get_rel_name(relid)));
+}
+
+static void
+check_privilege(Oid relid, AclMode mode)
+{
+	if (pg_class_aclcheck(relid, GetUserId(), mode) != ACLCHECK_OK)
+		aclcheck_error(ACLCHECK_NO_PRIV, get_relkind_objtype(get_rel_relkind(relid)),
+					   get_rel_name(relid));
+}
+
+void
+refresh_check_view(const Job *job)
+{
+	check_relation(job->target, "target", (char[]){RELKIND_MATVIEW, '\0'},
+				   "a materialized view, so it needs a source");
+	if (!pg_class_ownercheck(job->target, GetUserId()))
+		aclcheck_error(ACLCHECK_NOT_OWNER, OBJECT_MATVIEW, get_rel_name(job->target));
+}
+
+static void
+delete_all_rows(Relation view)
+{
+	Snapshot snapshot = RegisterSnapshot(GetLatestSnapshot());
+	TableScanDesc scan = table_beginscan(view, snapshot, 0, NULL);
+	TupleTableSlot *slot = table_slot_create(view, NULL);
+
+	while (table_scan_getnextslot(scan, ForwardScanDirection, slot))
+	{
+		CHECK_FOR_INTERRUPTS();
+		simple_table_tuple_delete(view, &slot->tts_tid, snapshot);
+	}
+	ExecDropSingleTupleTableSlot(slot);
+	table_endscan(scan);
+	UnregisterSnapshot(snapshot);
+	CommandCounterIncrement();
+}
+
+/* SQL cannot write to a materialized view, so this goes to the table and its indexes directly. */
+static int64
+insert_query_rows(Relation view, Portal rows)
+{
+	EState *estate = CreateExecutorState();
+	ResultRelInfo *target = makeNode(ResultRelInfo);
+	TupleTableSlot *slot = MakeSingleTupleTableSlot(RelationGetDescr(view), &TTSOpsVirtual);
+	int64 count = 0;
+
+	InitResultRelInfo(target, view, 0, NULL, 0);
+	ExecOpenIndices(target, false);
+	for (SPI_cursor_fetch(rows, true, FETCH_ROWS); SPI_processed > 0;
+		 SPI_cursor_fetch(rows, true, FETCH_ROWS))
+	{
+		SPITupleTable *batch = SPI_tuptable;
+
+		for (uint64 i = 0; i < batch->numvals; i++, count++)
+		{
+			ExecClearTuple(slot);
+			heap_deform_tuple(batch->vals[i], batch->tupdesc, slot->tts_values, slot->tts_isnull);
+			ExecStoreVirtualTuple(slot);
+			simple_table_tuple_insert(view, slot);
+			if (target->ri_NumIndices > 0)
+				list_free(ExecInsertIndexTuples(target, slot, estate, false, false, NULL, NIL));
+			ResetPerTupleExprContext(estate);
+		}
+		SPI_freetuptable(batch);
+	}
+	ExecCloseIndices(target);
+	ExecDropSingleTupleTableSlot(slot);
+	FreeExecutorState(estate);
+	return count;
+}
+
+static Portal
+open_view_query(Relation view)
+{
+	Datum definition =
+		DirectFunctionCall1(pg_get_viewdef, ObjectIdGetDatum(RelationGetRelid(view)));
+	Portal rows = SPI_cursor_open_with_args(NULL, TextDatumGetCString(definition), 0, NULL, NULL,
+											NULL, false, CURSOR_OPT_NO_SCROLL);
+	TupleDesc stored = RelationGetDescr(view);
+	bool is_alike = rows->tupDesc->natts == stored->natts;
+
+	for (int i = 0; is_alike && i < stored->natts; i++)
+		is_alike = TupleDescAttr(rows->tupDesc, i)->atttypid == TupleDescAttr(stored, i)->atttypid;
+	if (!is_alike)
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("the query of materialized view \"%s\" does not match its columns",
+					   RelationGetRelationName(view)));
+	return rows;
+}
+
+void
+refresh_view(const Job *job, JobOutcome *outcome)
+{
+	Relation view = table_open(job->target, ExclusiveLock);
+	SavedIdentity saved = job_become(view->rd_rel->relowner);
+	Portal rows;
+
+	CheckTableNotInUse(view, "REFRESH MATERIALIZED VIEW");
+	SPI_connect();
+	rows = open_view_query(view);
+	delete_all_rows(view);
+	outcome->rows = insert_query_rows(view, rows);
+	SPI_cursor_close(rows);
+	SPI_finish();
+
+	if (!RelationIsPopulated(view))
+		SetMatViewPopulatedState(view, true);
+	CommandCounterIncrement();
+	job_restore(saved);
+	table_close(view, NoLock);
+}
+
+/* The target's columns that the source has too, quoted and separated by commas. */
+static char *
+shared_columns(const Job *job)
+{
+	Relation target = table_open(job->target, AccessShareLock);
+	TupleDesc descriptor = RelationGetDescr(target);
+	StringInfoData names;
+
+	initStringInfo(&names);
+	for (int i = 0; i < descriptor->natts; i++)
+	{
+		Form_pg_attribute attribute = TupleDescAttr(descriptor, i);
+
+		if (!attribute->attisdropped && !attribute->attgenerated &&
+			get_attnum(job->source_table, NameStr(attribute->attname)) > 0)
+			appendStringInfo(&names, "%s%s", names.len > 0 ? ", " : "",
+							 quote_identifier(NameStr(attribute->attname)));
+	}
+	table_close(target, NoLock);
+
+	if (names.len == 0)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
+				errmsg("\"%s\" and \"%s\" have no column in common", get_rel_name(job->target),
+					   get_rel_name(job->source_table)),
+				errdetail("Columns are matched by name."));
+	return names.data;
+}
+
+/* Every row is deleted at each run, which must not spread to the rows of other tables. */
+static void
+check_no_cascade(Oid relid)
+{
+	SPI_connect();
+	SPI_execute(psprintf("SELECT conname FROM pg_catalog.pg_constraint "
+						 "WHERE confrelid OPERATOR(pg_catalog.=) %u::pg_catalog.oid "
+						 "AND confdeltype OPERATOR(pg_catalog.<>) 'a'",
+						 relid),
+				true, 1);
+	if (SPI_processed > 0)
+		ereport(ERROR, errcode(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST),
+				errmsg("cannot replace the rows of \"%s\"", get_rel_name(relid)),
+				errdetail("Foreign key \"%s\" refers to it with an ON DELETE action.",
+						  SPI_getvalue(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, 1)));
+	SPI_finish();
+}
+
+void
+refresh_check_table(const Job *job)
+{
+	check_relation(job->target, "target",
+				   (char[]){RELKIND_RELATION, RELKIND_PARTITIONED_TABLE, '\0'}, "a table");
+	check_relation(job->source_table, "source",
+				   (char[]){RELKIND_FOREIGN_TABLE, RELKIND_VIEW, RELKIND_PARTITIONED_TABLE,
+							RELKIND_RELATION, RELKIND_MATVIEW, '\0'},
+				   "a table or a view");
+	check_privilege(job->target, ACL_INSERT);
+	check_privilege(job->target, ACL_DELETE);
+	check_privilege(job->source_table, ACL_SELECT);
+	shared_columns(job);
+	check_no_cascade(job->target);
+}
+
+static char *
+qualified_name(Oid relid)
+{
+	return quote_qualified_identifier(get_namespace_name(get_rel_namespace(relid)),
+									  get_rel_name(relid));
+}
+
+void
+refresh_table(const Job *job, JobOutcome *outcome)
+{
+	char *target = qualified_name(job->target);
+	char *columns = shared_columns(job);
+
+	/*
+	 * In one statement, so that foreign keys are checked only once the rows are back.  The WHERE
+	 * clause makes the deletion come first.
+	 */
+	SPI_connect();
+	SPI_execute(psprintf("LOCK TABLE %s IN SHARE ROW EXCLUSIVE MODE; "
+						 "WITH old AS (DELETE FROM %s RETURNING 1) "
+						 "INSERT INTO %s (%s) OVERRIDING SYSTEM VALUE "
+						 "SELECT %s FROM %s WHERE (SELECT count(*) FROM old) >= 0",
+						 target, target, target, columns, columns,
+						 qualified_name(job->source_table)),
+				false, 0);
+	outcome->rows = (int64) SPI_processed;
+	SPI_finish();
+}
