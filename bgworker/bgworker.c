@@ -8,6 +8,7 @@
 #include "utils/guc.h"
 
 #include "bgworker/bgworker.h"
+#include "bgworker/broker.h"
 #include "bgworker/tasks.h"
 
 #define LAUNCHER_RESTART_SECONDS 1
@@ -47,6 +48,7 @@ bgworker_set_up(void)
 		return;
 
 	tasks_set_up();
+	broker_set_up();
 	launcher = bgworker_describe("sparql_fdw_launcher_main", "sparql_fdw launcher");
 	launcher.bgw_restart_time = LAUNCHER_RESTART_SECONDS;
 	RegisterBackgroundWorker(&launcher);

@@ -20,7 +20,7 @@
 #include "fdw/modify.h"
 #include "fdw/modify/column_term.h"
 #include "fdw/modify/packed.h"
-#include "fdw/modify/rows.h"
+#include "fdw/modify/row_writer.h"
 #include "fdw/options.h"
 #include "store/write.h"
 
@@ -109,7 +109,8 @@ add_update_targets(PlannerInfo *root, Index index, RangeTblEntry *entry, Relatio
 static List *
 plan_modify(PlannerInfo *root, ModifyTable *plan, Index index, int subplan_index)
 {
-	rows_check_writable(table_describe_oid(planner_rt_fetch(index, root)->relid), plan->operation);
+	row_writer_check_table(table_describe_oid(planner_rt_fetch(index, root)->relid),
+						   plan->operation);
 	return list_make1_int(bms_membership(root->all_baserels) == BMS_MULTIPLE);
 }
 
@@ -145,12 +146,12 @@ create_state(EState *estate, ResultRelInfo *target, CmdType operation)
 	RangeTblEntry *entry = exec_rt_fetch(index, estate);
 	Oid user = OidIsValid(entry->checkAsUser) ? entry->checkAsUser : GetUserId();
 
-	rows_check_writable(table, operation);
+	row_writer_check_table(table, operation);
 	table_check_access(table, rights_for(operation));
 
 	state->table = table;
-	state->writer = rows_open(table, sink_open(table, estate, user, operation == CMD_UPDATE),
-							  to_column_set(entry->selectedCols, table));
+	state->writer = row_writer_open(table, sink_open(table, estate, user, operation == CMD_UPDATE),
+									to_column_set(entry->selectedCols, table));
 	state->converters = palloc0(sizeof(DatumConverter *) * table->column_count);
 	for (int i = 0; i < table->column_count; i++)
 		if (table->columns[i].source != COLUMN_DROPPED)
@@ -228,7 +229,7 @@ read_old_row(ModifyState *state, TupleTableSlot *plan_slot)
 			return false;
 	}
 	packed_to_terms(identity, state->shown, state->table->column_count);
-	return rows_catch_up(state->writer, state->shown, state->current);
+	return row_writer_catch_up(state->writer, state->shown, state->current);
 }
 
 /* A column that still shows what it did keeps its term, in whatever form that is stored. */
@@ -284,12 +285,12 @@ insert_row(EState *estate, ResultRelInfo *target, TupleTableSlot *slot, TupleTab
 	MemoryContext caller = enter_row_context(state);
 
 	read_new_row(state, target, slot, estate);
-	rows_insert(state->writer, state->row);
+	row_writer_insert(state->writer, state->row);
 	MemoryContextSwitchTo(caller);
 
 	/* Triggers must see the rows so far, and COPY fires them before it tells us of the end. */
 	if (target->ri_TrigDesc != NULL)
-		rows_flush(state->writer);
+		row_writer_flush(state->writer);
 	return slot;
 }
 
@@ -303,7 +304,7 @@ update_row(EState *estate, ResultRelInfo *target, TupleTableSlot *slot, TupleTab
 	if (exists)
 	{
 		read_new_row(state, target, slot, estate);
-		rows_update(state->writer, state->shown, state->current, state->row);
+		row_writer_update(state->writer, state->shown, state->current, state->row);
 	}
 	MemoryContextSwitchTo(caller);
 	return exists ? slot : NULL;
@@ -318,7 +319,7 @@ delete_row(EState *estate, ResultRelInfo *target, TupleTableSlot *slot, TupleTab
 	bool isnull;
 
 	if (exists)
-		rows_delete(state->writer, state->shown, state->current);
+		row_writer_delete(state->writer, state->shown, state->current);
 	MemoryContextSwitchTo(caller);
 	if (!exists)
 		return NULL;
@@ -333,7 +334,7 @@ static void
 end_modify(EState *estate, ResultRelInfo *target)
 {
 	if (target->ri_FdwState != NULL)
-		rows_flush(((ModifyState *) target->ri_FdwState)->writer);
+		row_writer_flush(((ModifyState *) target->ri_FdwState)->writer);
 }
 
 /* AFTER triggers fire before EndForeignModify is called, and must see the changes. */
@@ -377,7 +378,7 @@ truncate_tables(List *relations, DropBehavior behavior, bool restart_sequences)
 		RdfTable *table = table_describe(lfirst(cell));
 		StoreWriter *writer;
 
-		rows_check_writable(table, CMD_DELETE);
+		row_writer_check_table(table, CMD_DELETE);
 		if (!shows_whole_graphs(table))
 			ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 					errmsg("cannot truncate foreign table \"%s\"", table->name),

@@ -161,7 +161,7 @@ delete_triple(Removal *removal, const Instance *instance, const RdfColumn *colum
 {
 	Term quad[QUAD_WIDTH];
 
-	rows_class_quad(removal->table, &instance->term, column, value, quad);
+	row_writer_class_quad(removal->table, &instance->term, column, value, quad);
 	sink_delete(removal->sink, quad);
 	sink_note_replacement(removal->sink, quad, &(Term){TERM_UNBOUND});
 }

@@ -5,7 +5,7 @@
 #ifndef FDW_MODIFY_REMOVAL_H
 #define FDW_MODIFY_REMOVAL_H
 
-#include "fdw/modify/rows.h"
+#include "fdw/modify/row_writer.h"
 
 extern Removal *removal_create(const RdfTable *table, Sink *sink);
 

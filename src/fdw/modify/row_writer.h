@@ -1,11 +1,11 @@
 /*
- * rows.h
+ * row_writer.h
  *	  What a change to a row means in triples.
  *
  * A row here is an array of the term behind each column, by attribute number - 1.
  */
-#ifndef FDW_MODIFY_ROWS_H
-#define FDW_MODIFY_ROWS_H
+#ifndef FDW_MODIFY_ROW_WRITER_H
+#define FDW_MODIFY_ROW_WRITER_H
 
 #include "fdw/modify/sink.h"
 
@@ -22,24 +22,26 @@ typedef struct RowWriter
 } RowWriter;
 
 /* Raises an error that says why, unless the table takes the operation. */
-extern void rows_check_writable(const RdfTable *table, CmdType operation);
+extern void row_writer_check_table(const RdfTable *table, CmdType operation);
 
-extern RowWriter *rows_open(const RdfTable *table, Sink *sink, Bitmapset *read_columns);
+extern RowWriter *row_writer_open(const RdfTable *table, Sink *sink, Bitmapset *read_columns);
 
 /*
  * Fills "current" with the row that a scan showed, as earlier statements of the transaction have
  * left it.  False if they removed it.
  */
-extern bool rows_catch_up(RowWriter *writer, const Term *shown, Term *current);
+extern bool row_writer_catch_up(RowWriter *writer, const Term *shown, Term *current);
 
-extern void rows_insert(RowWriter *writer, const Term *row);
-extern void rows_update(RowWriter *writer, const Term *shown, const Term *current, const Term *row);
-extern void rows_delete(RowWriter *writer, const Term *shown, const Term *current);
-extern void rows_flush(RowWriter *writer);
+extern void row_writer_insert(RowWriter *writer, const Term *row);
+extern void row_writer_update(RowWriter *writer, const Term *shown, const Term *current,
+							  const Term *row);
+extern void row_writer_delete(RowWriter *writer, const Term *shown, const Term *current);
+extern void row_writer_flush(RowWriter *writer);
 
 /* In a class table: the quad behind a property column, or with NULL, the instance's type. */
-extern void rows_class_quad(const RdfTable *table, const Term *instance, const RdfColumn *column,
-							const Term *value, Term quad[QUAD_WIDTH]);
+extern void row_writer_class_quad(const RdfTable *table, const Term *instance,
+								  const RdfColumn *column, const Term *value,
+								  Term quad[QUAD_WIDTH]);
 
 static inline bool
 column_is_plain_property(const RdfColumn *column)

@@ -1,5 +1,5 @@
 /*
- * rows.c
+ * row_writer.c
  *	  What a change to a row means in triples.
  *
  * A triple table's row is one quad.  A class table's row is its instance's type and a triple for
@@ -11,7 +11,7 @@
 #include "foreign/foreign.h"
 
 #include "fdw/modify/removal.h"
-#include "fdw/modify/rows.h"
+#include "fdw/modify/row_writer.h"
 #include "fdw/options.h"
 
 static const Term unbound = {TERM_UNBOUND};
@@ -75,7 +75,7 @@ what_prevents_writing(const RdfTable *table)
 }
 
 void
-rows_check_writable(const RdfTable *table, CmdType operation)
+row_writer_check_table(const RdfTable *table, CmdType operation)
 {
 	const char *reason = what_prevents_writing(table);
 
@@ -87,7 +87,7 @@ rows_check_writable(const RdfTable *table, CmdType operation)
 }
 
 RowWriter *
-rows_open(const RdfTable *table, Sink *sink, Bitmapset *read_columns)
+row_writer_open(const RdfTable *table, Sink *sink, Bitmapset *read_columns)
 {
 	RowWriter *writer = palloc0(sizeof(RowWriter));
 
@@ -108,8 +108,8 @@ rows_open(const RdfTable *table, Sink *sink, Bitmapset *read_columns)
 }
 
 void
-rows_class_quad(const RdfTable *table, const Term *instance, const RdfColumn *column,
-				const Term *value, Term quad[QUAD_WIDTH])
+row_writer_class_quad(const RdfTable *table, const Term *instance, const RdfColumn *column,
+					  const Term *value, Term quad[QUAD_WIDTH])
 {
 	quad[QUAD_SUBJECT] = *instance;
 	quad[QUAD_PREDICATE] = column != NULL ? column->path->iri : term_iri(STR(RDF_NS "type"));
@@ -156,8 +156,8 @@ value_quad(const RowWriter *writer, const Term *row, int column, Term quad[QUAD_
 	if (column == writer->position_column[QUAD_OBJECT])
 		triple_quad(writer, row, quad);
 	else if (column_is_plain_property(&table->columns[column]))
-		rows_class_quad(table, position_term(writer, row, QUAD_SUBJECT), &table->columns[column],
-						&row[column], quad);
+		row_writer_class_quad(table, position_term(writer, row, QUAD_SUBJECT),
+							  &table->columns[column], &row[column], quad);
 	else
 		return false;
 	return true;
@@ -175,7 +175,7 @@ shown_quad(const RowWriter *writer, const Term *shown, int column, Term quad[QUA
 }
 
 bool
-rows_catch_up(RowWriter *writer, const Term *shown, Term *current)
+row_writer_catch_up(RowWriter *writer, const Term *shown, Term *current)
 {
 	const RdfTable *table = writer->table;
 	const RdfColumn *stale = NULL;
@@ -186,7 +186,7 @@ rows_catch_up(RowWriter *writer, const Term *shown, Term *current)
 		return true;
 	if (table->kind == TABLE_CLASS)
 	{
-		rows_class_quad(table, position_term(writer, shown, QUAD_SUBJECT), NULL, NULL, quad);
+		row_writer_class_quad(table, position_term(writer, shown, QUAD_SUBJECT), NULL, NULL, quad);
 		if (sink_replacement(writer->sink, quad) != NULL)
 			return false;
 	}
@@ -215,14 +215,14 @@ rows_catch_up(RowWriter *writer, const Term *shown, Term *current)
 }
 
 void
-rows_insert(RowWriter *writer, const Term *row)
+row_writer_insert(RowWriter *writer, const Term *row)
 {
 	const RdfTable *table = writer->table;
 	Term quad[QUAD_WIDTH];
 
 	if (table->kind == TABLE_CLASS)
 	{
-		rows_class_quad(table, position_term(writer, row, QUAD_SUBJECT), NULL, NULL, quad);
+		row_writer_class_quad(table, position_term(writer, row, QUAD_SUBJECT), NULL, NULL, quad);
 		sink_insert(writer->sink, quad);
 	}
 	for (int i = 0; i < table->column_count; i++)
@@ -256,7 +256,7 @@ replace_value(RowWriter *writer, const Term *shown, const Term *current, int col
 }
 
 void
-rows_delete(RowWriter *writer, const Term *shown, const Term *current)
+row_writer_delete(RowWriter *writer, const Term *shown, const Term *current)
 {
 	const RdfTable *table = writer->table;
 
@@ -286,7 +286,7 @@ row_moves(const RowWriter *writer, const Term *current, const Term *row)
 }
 
 void
-rows_update(RowWriter *writer, const Term *shown, const Term *current, const Term *row)
+row_writer_update(RowWriter *writer, const Term *shown, const Term *current, const Term *row)
 {
 	const RdfTable *table = writer->table;
 
@@ -294,8 +294,8 @@ rows_update(RowWriter *writer, const Term *shown, const Term *current, const Ter
 	{
 		if (find_path_column(table) != NULL)
 			refuse_path_column(table, find_path_column(table));
-		rows_insert(writer, row);
-		rows_delete(writer, shown, current);
+		row_writer_insert(writer, row);
+		row_writer_delete(writer, shown, current);
 		return;
 	}
 	for (int i = 0; i < table->column_count; i++)
@@ -304,7 +304,7 @@ rows_update(RowWriter *writer, const Term *shown, const Term *current, const Ter
 }
 
 void
-rows_flush(RowWriter *writer)
+row_writer_flush(RowWriter *writer)
 {
 	if (writer->removal != NULL)
 		removal_finish(writer->removal);
