@@ -288,7 +288,7 @@ directory_add(RowCache *cache, Directory *directory, const Row *row)
 static bool
 fetch_again(RowCache *cache, const Rows *rows, CachedRow *cached)
 {
-	cached->data = rows_fetch(rows, &cached->address, cached->size, allocate_data, cache);
+	cached->data = row_fetch(rows, &cached->address, cached->size, allocate_data, cache);
 	cached->position = cache->newest;
 	return cached->data != NULL;
 }
@@ -315,8 +315,7 @@ cache_find(RowCache *cache, uint64 version, const Rows *rows, TreeId tree, const
 		start_afresh(cache, version);
 		directory = directory_of(cache, tree);
 	}
-	if (!rows_find(rows, tree, floor, key, allocate_data, cache, &row) ||
-		!key_below(key, &row.high))
+	if (!row_find(rows, tree, floor, key, allocate_data, cache, &row) || !key_below(key, &row.high))
 		return NULL;
 	return directory->latest = directory_add(cache, directory, &row);
 }
@@ -334,7 +333,7 @@ cache_count(RowCache *cache, uint64 version, const Rows *rows, TreeId tree, cons
 		cache->range_counts = MemoryContextAllocZero(cache->context, sizeof(RangeCounts));
 	if (memcmp(&cache->range_counts->ranges[slot], &range, sizeof(range)) != 0)
 	{
-		cache->range_counts->counts[slot] = rows_count(rows, tree, from, to, limit);
+		cache->range_counts->counts[slot] = row_count(rows, tree, from, to, limit);
 		cache->range_counts->ranges[slot] = range;
 	}
 	return cache->range_counts->counts[slot];

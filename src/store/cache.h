@@ -37,7 +37,7 @@ extern const CacheHorizon *cache_horizon(const RowCache *cache);
 extern const CachedRow *cache_find(RowCache *cache, uint64 version, const Rows *rows, TreeId tree,
 								   const Key *floor, const Key *key);
 
-/* rows_count(), remembered. */
+/* row_count(), remembered. */
 extern int cache_count(RowCache *cache, uint64 version, const Rows *rows, TreeId tree,
 					   const Key *from, const Key *to, int limit);
 

@@ -220,9 +220,9 @@ chunk_writer_resume(ChunkWriter *writer, IdTag tag)
 	Row *row = &writer->resumed;
 
 	if (last == 0 ||
-		!rows_find(&writer->edit->rows, TREE_DICTIONARY,
-				   &(Key){{id_make(tag, last - Min(last, RESUMED_CHUNK_TERMS - 2))}},
-				   &(Key){{id_make(tag, last)}}, NULL, NULL, row) ||
+		!row_find(&writer->edit->rows, TREE_DICTIONARY,
+				  &(Key){{id_make(tag, last - Min(last, RESUMED_CHUNK_TERMS - 2))}},
+				  &(Key){{id_make(tag, last)}}, NULL, NULL, row) ||
 		row->size > RESUMED_CHUNK_SIZE)
 		return;
 	for (int i = 0; i < chunk_count(row->data, row->size); i++)

@@ -40,7 +40,7 @@ typedef struct Values
 static Relation
 open_table(LOCKMODE mode)
 {
-	Relation table = table_open(rows_lock_table("closures"), mode);
+	Relation table = table_open(row_lock_table("closures"), mode);
 
 	if (RelationGetNumberOfAttributes(table) != ATTRIBUTE_COUNT)
 		report_damage("The columns of rdf_store.closures have been changed.");

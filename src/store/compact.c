@@ -91,12 +91,12 @@ move_row(StoreEdit *edit, Relation table, const Row *row)
 	{
 		if (free_space_on(table, (BlockNumber) *gap) < size)
 			continue;
-		rows_delete(&edit->rows, row);
+		row_delete(&edit->rows, row);
 		RelationSetTargetBlock(table, (BlockNumber) *gap);
-		rows_write(&edit->rows, row, NULL);
+		row_write(&edit->rows, row, NULL);
 		edit->changed = true;
 		if (row->tree == TREE_STATE)
-			rows_find(&edit->rows, TREE_STATE, &KEY_MIN, &KEY_MIN, NULL, NULL, &edit->state_row);
+			row_find(&edit->rows, TREE_STATE, &KEY_MIN, &KEY_MIN, NULL, NULL, &edit->state_row);
 		return true;
 	}
 	return false;
@@ -119,7 +119,7 @@ empty_last_pages(StoreEdit *edit, Relation table)
 			edit->state.compacted_pages = pages;
 			return true;
 		}
-		foreach(cell, rows_on_page(&edit->rows, (BlockNumber) *emptied - 1))
+		foreach(cell, row_on_page(&edit->rows, (BlockNumber) *emptied - 1))
 		{
 			if (!move_row(edit, table, lfirst(cell)))
 				return true;

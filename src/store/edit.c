@@ -62,7 +62,7 @@ edit_begin(StoreEdit *edit)
 	}
 
 	memset(edit, 0, sizeof(StoreEdit));
-	rows_open(&edit->rows, SnapshotSelf);
+	row_open(&edit->rows, SnapshotSelf);
 	edit->has_state_row = state_read(&edit->rows, &edit->state, &edit->state_row);
 	if (!edit->has_state_row)
 		edit->state.hash_seed = state_new_token();
@@ -99,7 +99,7 @@ count_row(StoreEdit *edit, const Row *row, int sign)
 void
 edit_write_row(StoreEdit *edit, const Row *row, const Row *old)
 {
-	rows_write(&edit->rows, row, old);
+	row_write(&edit->rows, row, old);
 	count_row(edit, row, 1);
 	if (old != NULL)
 		count_row(edit, old, -1);
@@ -108,7 +108,7 @@ edit_write_row(StoreEdit *edit, const Row *row, const Row *old)
 void
 edit_delete_row(StoreEdit *edit, const Row *row)
 {
-	rows_delete(&edit->rows, row);
+	row_delete(&edit->rows, row);
 	count_row(edit, row, -1);
 }
 

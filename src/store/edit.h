@@ -26,7 +26,7 @@ typedef struct StoreEdit
 extern void edit_begin(StoreEdit *edit);
 extern void edit_finish(StoreEdit *edit);
 
-/* As rows_write() and rows_delete(), keeping count of the space. */
+/* As row_write() and row_delete(), keeping count of the space. */
 extern void edit_write_row(StoreEdit *edit, const Row *row, const Row *old);
 extern void edit_delete_row(StoreEdit *edit, const Row *row);
 

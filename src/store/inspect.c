@@ -167,7 +167,7 @@ check_tree(Check *check, TreeId tree)
 	Row row;
 
 	/* Only the dictionary may have gaps.  An overlap shows when the rows are counted. */
-	for (; rows_find_from(&check->store->rows, tree, &fence, &row); fence = row.high)
+	for (; row_find_from(&check->store->rows, tree, &fence, &row); fence = row.high)
 	{
 		if (tree == TREE_DICTIONARY)
 			terms += check_chunk(check, &row);

@@ -96,7 +96,7 @@ acquire(bool wait)
 
 	PreventCommandIfReadOnly("a write to the local RDF store");
 	PreventCommandIfParallelMode("a write to the local RDF store");
-	rows_open(&rows, NULL);
+	row_open(&rows, NULL);
 	SET_LOCKTAG_OBJECT(lock_tag, MyDatabaseId, RelationRelationId, rows.table, 0);
 	result = LockAcquire(&lock_tag, ExclusiveLock, false, !wait);
 	if (result == LOCKACQUIRE_OK)

@@ -78,7 +78,7 @@ find_relation(const char *name)
 }
 
 Oid
-rows_lock_table(const char *name)
+row_lock_table(const char *name)
 {
 	Oid locked = InvalidOid;
 	Oid table;
@@ -93,9 +93,9 @@ rows_lock_table(const char *name)
 }
 
 void
-rows_open(Rows *rows, Snapshot snapshot)
+row_open(Rows *rows, Snapshot snapshot)
 {
-	rows->table = rows_lock_table("blocks");
+	rows->table = row_lock_table("blocks");
 	rows->index = find_relation("blocks_pkey");
 	rows->snapshot = snapshot;
 }
@@ -266,20 +266,20 @@ find_row(const Rows *rows, TreeId tree, const Key *from, const Key *to, ScanDire
 }
 
 bool
-rows_find(const Rows *rows, TreeId tree, const Key *floor, const Key *key, RowAllocator allocate,
-		  void *arg, Row *row)
+row_find(const Rows *rows, TreeId tree, const Key *floor, const Key *key, RowAllocator allocate,
+		 void *arg, Row *row)
 {
 	return find_row(rows, tree, floor, key, BackwardScanDirection, allocate, arg, row);
 }
 
 bool
-rows_find_from(const Rows *rows, TreeId tree, const Key *key, Row *row)
+row_find_from(const Rows *rows, TreeId tree, const Key *key, Row *row)
 {
 	return find_row(rows, tree, key, &KEY_MAX, ForwardScanDirection, NULL, NULL, row);
 }
 
 char *
-rows_fetch(const Rows *rows, const RowAddress *address, int size, RowAllocator allocate, void *arg)
+row_fetch(const Rows *rows, const RowAddress *address, int size, RowAllocator allocate, void *arg)
 {
 	Relation table = table_open(rows->table, AccessShareLock);
 	HeapTupleData tuple = {.t_self = address->tid};
@@ -305,7 +305,7 @@ rows_fetch(const Rows *rows, const RowAddress *address, int size, RowAllocator a
 }
 
 int
-rows_count(const Rows *rows, TreeId tree, const Key *from, const Key *to, int limit)
+row_count(const Rows *rows, TreeId tree, const Key *from, const Key *to, int limit)
 {
 	RowScan scan;
 	Key previous = KEY_MAX;
@@ -333,7 +333,7 @@ rows_count(const Rows *rows, TreeId tree, const Key *from, const Key *to, int li
 }
 
 List *
-rows_on_page(const Rows *rows, BlockNumber page)
+row_on_page(const Rows *rows, BlockNumber page)
 {
 	Relation table = table_open(rows->table, AccessShareLock);
 	TupleTableSlot *slot = table_slot_create(table, NULL);
@@ -367,7 +367,7 @@ leave_command_of(const Row *row)
 }
 
 void
-rows_write(const Rows *rows, const Row *row, const Row *old)
+row_write(const Rows *rows, const Row *row, const Row *old)
 {
 	Relation table = table_open(rows->table, RowExclusiveLock);
 	IndexKey key;
@@ -406,7 +406,7 @@ rows_write(const Rows *rows, const Row *row, const Row *old)
 }
 
 void
-rows_delete(const Rows *rows, const Row *row)
+row_delete(const Rows *rows, const Row *row)
 {
 	Relation table = table_open(rows->table, RowExclusiveLock);
 	ItemPointerData tid = row->address.tid;

@@ -51,31 +51,31 @@ typedef struct Row
 typedef char *(*RowAllocator)(void *arg, int size);
 
 /* The OID of a table of rdf_store, which is locked against being dropped. */
-extern Oid rows_lock_table(const char *name);
-extern void rows_open(Rows *rows, Snapshot snapshot);
+extern Oid row_lock_table(const char *name);
+extern void row_open(Rows *rows, Snapshot snapshot);
 
 /*
  * The last row whose low fence is between "floor" and "key".  The nearer the floor, the cheaper.
  * Without an allocator, the data is palloc'd.
  */
-extern bool rows_find(const Rows *rows, TreeId tree, const Key *floor, const Key *key,
-					  RowAllocator allocate, void *arg, Row *row);
+extern bool row_find(const Rows *rows, TreeId tree, const Key *floor, const Key *key,
+					 RowAllocator allocate, void *arg, Row *row);
 
 /* The first row whose low fence is not before "key". */
-extern bool rows_find_from(const Rows *rows, TreeId tree, const Key *key, Row *row);
+extern bool row_find_from(const Rows *rows, TreeId tree, const Key *key, Row *row);
 
 /* The data of a row that was found before, or NULL if it is no longer there. */
-extern char *rows_fetch(const Rows *rows, const RowAddress *address, int size,
-						RowAllocator allocate, void *arg);
+extern char *row_fetch(const Rows *rows, const RowAddress *address, int size, RowAllocator allocate,
+					   void *arg);
 
 /* About how many rows start in a range, up to "limit", by the index alone. */
-extern int rows_count(const Rows *rows, TreeId tree, const Key *from, const Key *to, int limit);
+extern int row_count(const Rows *rows, TreeId tree, const Key *from, const Key *to, int limit);
 
 /* The rows on one page of the table, as a list of Row. */
-extern List *rows_on_page(const Rows *rows, BlockNumber page);
+extern List *row_on_page(const Rows *rows, BlockNumber page);
 
 /* Writes a row from its tree, fences and data; in place of "old", if that is not NULL. */
-extern void rows_write(const Rows *rows, const Row *row, const Row *old);
-extern void rows_delete(const Rows *rows, const Row *row);
+extern void row_write(const Rows *rows, const Row *row, const Row *old);
+extern void row_delete(const Rows *rows, const Row *row);
 
 #endif

@@ -19,11 +19,11 @@ state_read(const Rows *rows, StoreState *state, Row *row)
 	const char *at;
 
 	memset(state, 0, sizeof(StoreState));
-	if (!rows_find(rows, TREE_STATE, &KEY_MIN, &KEY_MIN, NULL, NULL, row))
+	if (!row_find(rows, TREE_STATE, &KEY_MIN, &KEY_MIN, NULL, NULL, row))
 	{
 		Row other;
 
-		if (rows_find_from(rows, TREE_LABEL, &KEY_MIN, &other))
+		if (row_find_from(rows, TREE_LABEL, &KEY_MIN, &other))
 			report_damage("The state row is missing.");
 		return false;
 	}
@@ -47,13 +47,13 @@ state_write(const Rows *rows, const StoreState *state, const Row *old)
 
 	/* The label's key never changes, so restoring one store on top of another must fail. */
 	if (old == NULL)
-		rows_write(rows, &row, NULL);
+		row_write(rows, &row, NULL);
 
 	for (size_t i = 0; i < STATE_FIELDS; i++)
 		at = save_varint(at, fields[i]);
 	row.tree = TREE_STATE;
 	row.size = (int) (at - data);
-	rows_write(rows, &row, old);
+	row_write(rows, &row, old);
 }
 
 uint64

@@ -39,7 +39,7 @@ store_open(Snapshot snapshot)
 
 	store->context = CurrentMemoryContext;
 	store->cache = cache_for_queries();
-	rows_open(&store->rows, NULL);
+	row_open(&store->rows, NULL);
 
 	/*
 	 * This transaction's writes went on top of all that was committed when it got the lock.  An

@@ -42,7 +42,7 @@ read_next_chunk(StoreEdit *edit, Store *store, ChangeArray *dropped)
 {
 	Chunk *chunk = palloc0(sizeof(Chunk));
 
-	if (!rows_find_from(&edit->rows, TREE_DICTIONARY, &edit->state.upkeep_position, &chunk->row))
+	if (!row_find_from(&edit->rows, TREE_DICTIONARY, &edit->state.upkeep_position, &chunk->row))
 		return NULL;
 	edit->state.upkeep_position = chunk->row.high;
 	chunk->count = chunk_count(chunk->row.data, chunk->row.size);

@@ -68,7 +68,7 @@ read_block(Merge *merge, const Key *floor, const Key *key, Block *block)
 	const TreeUsage *usage = &merge->edit->state.usage[state_usage_slot(merge->tree)];
 	Row *row = &block->row;
 
-	block->exists = rows_find(&merge->edit->rows, merge->tree, floor, key, NULL, NULL, row);
+	block->exists = row_find(&merge->edit->rows, merge->tree, floor, key, NULL, NULL, row);
 	if (block->exists && key_below(key, &row->high))
 		unpack_open(&block->packed, row->data, row->size);
 	else if (block->exists || key_compare(floor, &KEY_MIN) != 0 ||
@@ -346,7 +346,7 @@ tree_drop(StoreEdit *edit, TreeId tree)
 {
 	Row row;
 
-	for (Key from = KEY_MIN; rows_find_from(&edit->rows, tree, &from, &row); from = row.high)
+	for (Key from = KEY_MIN; row_find_from(&edit->rows, tree, &from, &row); from = row.high)
 	{
 		edit_delete_row(edit, &row);
 		pfree(row.data);
