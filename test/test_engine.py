@@ -95,8 +95,8 @@ CASES = {
           len({tag for i in group for tag in i.tags}))
          for owner, group in owned_by().items() if any(i.tags for i in group)]),
     "distinct values in one group": (
-        "SELECT (COUNT(DISTINCT ?o) AS ?c) (SUM(DISTINCT ?o) AS ?s) { ?i :ownerNumber ?o }",
-        "c int, s int", [(len(owned_by()), sum(owned_by()))]),
+        "SELECT (COUNT(DISTINCT ?o) AS ?c) (SUM(DISTINCT ?o) AS ?s) { ?i :ownerNumber|:n ?o }",
+        "c int, s int", [(ITEMS, sum(range(ITEMS)))]),
     "range over numbers of every kind": (
         "SELECT ?v { ?s :mixed ?v FILTER(?v >= 5 && 5.25 > ?v) }", "v text",
         [("5",), ("5.0",), ("5e0",), ("05",)]),
