@@ -33,15 +33,19 @@ to_text_datum(Str string)
 }
 
 /* Neither default_text_search_config nor search_path may change an answer. */
+List *
+text_search_configuration_names(Str name)
+{
+	List *names = textToQualifiedNameList(DatumGetTextPP(to_text_datum(name)));
+
+	return list_length(names) == 1 ? lcons(makeString("pg_catalog"), names) : names;
+}
+
 Oid
 text_search_configuration(const Str *name)
 {
-	List *names = textToQualifiedNameList(
-		DatumGetTextPP(to_text_datum(name != NULL ? *name : STR("simple"))));
-
-	if (list_length(names) == 1)
-		names = lcons(makeString("pg_catalog"), names);
-	return get_ts_config_oid(names, false);
+	return get_ts_config_oid(text_search_configuration_names(name != NULL ? *name : STR("simple")),
+							 false);
 }
 
 Datum

@@ -13,6 +13,9 @@
 /* The text search configuration that a call's third argument names, or with NULL the default. */
 extern Oid text_search_configuration(const Str *name);
 
+/* Its schema and its own name, whether or not it exists. */
+extern List *text_search_configuration_names(Str name);
+
 /* A tsvector and a tsquery. */
 extern Datum text_search_document(Oid configuration, Str text);
 extern Datum text_search_query(Oid configuration, Str text);

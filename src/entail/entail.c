@@ -1,0 +1,213 @@
+/*
+ * entail.c
+ *	  Rewrites a query's basic graph patterns, each for the graph that it is matched against.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/guc.h"
+#include "utils/snapmgr.h"
+
+#include "algebra/build.h"
+#include "algebra/scope.h"
+#include "algebra/walk.h"
+#include "entail/entail.h"
+#include "entail/expand.h"
+
+typedef struct Rewriter
+{
+	Entailment regime;
+	const Dataset *dataset;
+	VarTable *vars;
+	SourceGraph graph; /* the active one */
+} Rewriter;
+
+void
+entail_define_settings(void)
+{
+	DefineCustomIntVariable("sparql_fdw.entailment_memory",
+							"Sets the memory that the triples inferred for a graph may take.", NULL,
+							&entailment_memory, entailment_memory, 1024, MAX_KILOBYTES, PGC_USERSET,
+							GUC_UNIT_KB, NULL, NULL, NULL);
+}
+
+static Expander
+start_expander(Rewriter *rewriter)
+{
+	return (Expander){rewriter->regime, &rewriter->graph,
+					  knowledge_get(&rewriter->graph, rewriter->regime), rewriter->vars};
+}
+
+/*
+ * The solutions of a basic graph pattern differ in some variable or blank node.  So duplicates can
+ * be removed once, after the join, which leaves the engine free to order it.
+ */
+static Pattern *
+rewrite_bgp(Rewriter *rewriter, const Pattern *bgp)
+{
+	Expander expander = start_expander(rewriter);
+	List *parts = NIL;
+	bool repeats = false;
+	Pattern *pattern;
+	ListCell *cell;
+
+	foreach(cell, bgp->triples)
+		parts = lappend(parts, expand_triple(&expander, lfirst(cell), &repeats));
+	pattern = pattern_join_all(parts);
+	if (!repeats)
+		return pattern;
+	return pattern_distinct(pattern_project(pattern, scope_to_list(scope_possible(bgp))));
+}
+
+static Pattern *
+rewrite_path(Mutator *mutator, const Pattern *pattern)
+{
+	Rewriter *rewriter = mutator->arg;
+	Expander expander;
+	List *branches = NIL;
+	ListCell *cell;
+
+	if (pattern->path->kind != PATH_ALTERNATIVE)
+	{
+		Pattern *copy = pattern_with_inputs(pattern, NIL);
+
+		expander = start_expander(rewriter);
+		copy->path = expand_path(&expander, pattern->path);
+		return copy;
+	}
+
+	/* The links of an alternative are triple patterns, and get all that is entailed. */
+	foreach(cell, pattern->path->parts)
+		branches =
+			lappend(branches, mutate_pattern(mutator, pattern_path(rewriter->vars, pattern->subject,
+																   lfirst(cell), pattern->object)));
+	return pattern_union(branches);
+}
+
+/* The merge of the graphs with these names. */
+static SourceGraph
+source_graph(Store *store, const List *names)
+{
+	TermId *ids = palloc(list_length(names) * sizeof(TermId));
+	SourceGraph graph = {store, ids};
+	ListCell *cell;
+
+	foreach(cell, names)
+	{
+		ids[graph.count] = store_find_term(store, lfirst(cell));
+		graph.count += ids[graph.count] != UNBOUND_ID;
+	}
+	return graph;
+}
+
+static Pattern *
+rewrite_within(Mutator *mutator, SourceGraph graph, const Pattern *input, Atom name)
+{
+	Rewriter *rewriter = mutator->arg;
+	SourceGraph outer = rewriter->graph;
+	Pattern *pattern;
+
+	rewriter->graph = graph;
+	pattern = pattern_graph(mutate_pattern(mutator, input), name);
+	rewriter->graph = outer;
+	return pattern;
+}
+
+static bool
+dataset_has_named_graph(const Dataset *dataset, const Term *name)
+{
+	ListCell *cell;
+
+	if (dataset == NULL)
+		return true;
+	foreach(cell, dataset->named_graphs)
+	{
+		if (term_equal(lfirst(cell), name))
+			return true;
+	}
+	return false;
+}
+
+/* GRAPH ?g: a branch for each graph that has axioms of its own, and one for all the others. */
+static Pattern *
+rewrite_any_graph(Mutator *mutator, const Pattern *pattern)
+{
+	Rewriter *rewriter = mutator->arg;
+	Store *store = rewriter->graph.store;
+	List *variable = list_make1_int(pattern->name.var);
+	List *names = NIL;
+	List *branches = NIL;
+	FactSet graphs;
+	Pattern *others;
+
+	knowledge_find_schema_graphs(store, rewriter->regime, &graphs);
+	for (int i = 0; i < graphs.count; i++)
+	{
+		const TermId *id = &graphs.facts[i].triple.ids[QUAD_SUBJECT];
+		Term *name = palloc(sizeof(Term));
+
+		CHECK_FOR_INTERRUPTS();
+		store_decode(store, id, 1, name);
+		if (!dataset_has_named_graph(rewriter->dataset, name))
+			continue;
+		names = lappend(names, name);
+		branches =
+			lappend(branches, pattern_join(rewrite_within(mutator, (SourceGraph){store, id, 1},
+														  pattern_input(pattern), atom_term(*name)),
+										   pattern_values(variable, list_make1(name))));
+	}
+
+	others = rewrite_within(mutator, (SourceGraph){.store = store, .is_all_named = true},
+							pattern_input(pattern), pattern->name);
+	if (names == NIL)
+		return others;
+	return pattern_union(lappend(branches, pattern_minus(others, pattern_values(variable, names))));
+}
+
+static Pattern *
+rewrite_pattern(Mutator *mutator, const Pattern *pattern)
+{
+	Rewriter *rewriter = mutator->arg;
+
+	switch (pattern->kind)
+	{
+		case PATTERN_BGP:
+			return rewrite_bgp(rewriter, pattern);
+		case PATTERN_PATH:
+			return rewrite_path(mutator, pattern);
+		case PATTERN_SERVICE:
+			return unconstify(Pattern *, pattern);
+		case PATTERN_GRAPH:
+			if (pattern->name.var != NO_VAR)
+				return rewrite_any_graph(mutator, pattern);
+			return rewrite_within(mutator,
+								  source_graph(rewriter->graph.store,
+											   list_make1(unconstify(Term *, &pattern->name.term))),
+								  pattern_input(pattern), pattern->name);
+		default:
+			return mutate_pattern_children(mutator, pattern);
+	}
+}
+
+const SparqlQuery *
+entail_query(const SparqlQuery *query, Entailment regime)
+{
+	static const TermId default_graph = DEFAULT_GRAPH_ID;
+	Rewriter rewriter = {regime, query->dataset};
+	Mutator mutator = {.pattern = rewrite_pattern, .arg = &rewriter};
+	SparqlQuery *rewritten;
+	Store *store;
+
+	if (regime == ENTAILMENT_SIMPLE)
+		return query;
+	store = store_open(GetActiveSnapshot());
+	rewriter.graph = query->dataset != NULL ? source_graph(store, query->dataset->default_graphs) :
+											  (SourceGraph){store, &default_graph, 1};
+
+	rewritten = palloc(sizeof(SparqlQuery));
+	*rewritten = *query;
+	rewritten->vars = rewriter.vars = vars_copy(query->vars);
+	rewritten->pattern = mutate_pattern(&mutator, query->pattern);
+	store_close(store);
+	return rewritten;
+}
