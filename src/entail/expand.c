@@ -32,6 +32,7 @@ typedef struct Expansion
 {
 	const SourceGraph *graph;
 	const FactSet *facts;
+	const FactSet *predicates;
 	const Vocabulary *v;
 	VarTable *vars;
 	bool repeats;
@@ -105,10 +106,15 @@ unless_literal(Pattern *pattern, Slot slot)
 }
 
 static bool
-graph_has(const Expansion *e, TermId subject, TermId predicate, TermId object)
+graph_has(const Expansion *e, TermId predicate, TermId object)
 {
-	return subject != UNKNOWN_ID && predicate != UNKNOWN_ID && object != UNKNOWN_ID &&
-		   graph_contains(e->graph, triple_of(subject, predicate, object));
+	return object != UNKNOWN_ID && graph_contains(e->graph, triple_of(ANY, predicate, object));
+}
+
+static inline bool
+is_in_use(const Expansion *e, TermId predicate)
+{
+	return facts_contain(e->predicates, triple_of(predicate, ANY, ANY));
 }
 
 /* The rows that fit the slots, as VALUES for the variables among them. */
@@ -231,7 +237,7 @@ inherited(Expansion *e, Slot s, Slot p, Slot o)
 	{
 		const TermId *ids = fact->triple.ids;
 
-		if (ids[0] != ids[2] && id_tag(ids[2]) == ID_IRI && graph_has(e, ANY, ids[0], ANY))
+		if (ids[0] != ids[2] && id_tag(ids[2]) == ID_IRI && is_in_use(e, ids[0]))
 			add_pair(&pairs, ids[0], ids[2]);
 	}
 	pattern = link_table(e, &pairs, &link, p);
@@ -263,7 +269,7 @@ hierarchy_types(Expansion *e, Slot x, Slot c)
 {
 	Slot stated;
 
-	if (!graph_has(e, ANY, e->v->sub_class_of, c.id))
+	if (!graph_has(e, e->v->sub_class_of, c.id))
 		return stated_types(e, x, c);
 	stated = fresh(e);
 	return both(stated_types(e, x, stated), hierarchy(e, stated, PATH_ZERO_OR_MORE, c));
@@ -293,7 +299,7 @@ implicit_superclasses(Expansion *e, Slot *below, Slot above)
 		const TermId *ids = fact->triple.ids;
 
 		if (fact->origin != FACT_ASSERTED && ids[0] != ids[2] && ids[2] != e->v->resource &&
-			has_axioms(e, ids[0]) && graph_has(e, ANY, ANY, ids[0]))
+			has_axioms(e, ids[0]) && graph_has(e, ANY, ids[0]))
 			add_pair(&pairs, ids[0], ids[2]);
 	}
 	e->repeats |= pairs.count > 0;
@@ -322,7 +328,7 @@ signature_types(Expansion *e, TermId relation, Slot x, Slot c)
 
 			while (class->triple.ids[2] != e->v->resource && (user = facts_next(&users)) != NULL)
 			{
-				if (graph_has(e, ANY, user->triple.ids[0], ANY))
+				if (is_in_use(e, user->triple.ids[0]))
 					add_pair(&pairs, user->triple.ids[0], class->triple.ids[2]);
 			}
 		}
@@ -437,7 +443,7 @@ expand_slots(Expansion *e, const Expander *expander, Slot s, Slot p, Slot o)
 static Expansion
 start_expansion(const Expander *expander)
 {
-	return (Expansion){expander->graph, &expander->knowledge->facts,
+	return (Expansion){expander->graph, &expander->knowledge->facts, &expander->knowledge->predicates,
 					   &expander->knowledge->vocabulary, expander->vars};
 }
 
@@ -486,7 +492,7 @@ expand_path(Expander *expander, PropertyPath *path)
 
 		while ((fact = facts_next(&facts)) != NULL)
 		{
-			if (fact->triple.ids[0] != id && graph_has(&e, ANY, fact->triple.ids[0], ANY))
+			if (fact->triple.ids[0] != id && is_in_use(&e, fact->triple.ids[0]))
 				parts = lappend(parts, path_link(constant(&e, fact->triple.ids[0]).atom.term));
 		}
 		return parts == NIL ? path : path_make(PATH_ALTERNATIVE, lcons(path, parts));

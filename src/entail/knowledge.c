@@ -34,11 +34,15 @@ triples_with(TermId predicate, TermId object)
 
 /* There are infinitely many, so only those that the graph uses get their axioms. */
 static void
-add_membership_axioms(Reasoner *reasoner, const SourceGraph *graph, const Vocabulary *v)
+add_membership_axioms(Reasoner *reasoner, const Knowledge *knowledge)
 {
-	for (TermId p = UNBOUND_ID; (p = graph_next_predicate(graph, p)) != UNBOUND_ID;)
+	const Vocabulary *v = &knowledge->vocabulary;
+
+	for (int32 i = 0; i < knowledge->predicates.count; i++)
 	{
-		if (!graph_is_membership_property(graph->store, p))
+		TermId p = knowledge->predicates.facts[i].triple.ids[QUAD_SUBJECT];
+
+		if (!graph_is_membership_property(v->store, p))
 			continue;
 		reasoner_infer(reasoner, triple_of(p, v->type, v->membership_property));
 		reasoner_infer(reasoner, triple_of(p, v->domain, v->resource));
@@ -123,7 +127,7 @@ infer_rdfs(const SourceGraph *graph, Knowledge *knowledge)
 	knowledge->is_schema_only = true;
 	if (!graph->is_all_named)
 	{
-		add_membership_axioms(reasoner, graph, &knowledge->vocabulary);
+		add_membership_axioms(reasoner, knowledge);
 		close_schema(reasoner, graph, knowledge);
 		if (redefines_rdfs(graph, knowledge))
 		{
@@ -140,6 +144,9 @@ infer(const SourceGraph *graph, Entailment regime, Knowledge *knowledge)
 	Reasoner *reasoner;
 
 	vocabulary_init(&knowledge->vocabulary, graph->store);
+	for (TermId p = UNBOUND_ID; (p = graph_next_predicate(graph, p)) != UNBOUND_ID;)
+		facts_add(&knowledge->predicates, triple_of(p, UNBOUND_ID, UNBOUND_ID), FACT_ASSERTED);
+
 	if (regime == ENTAILMENT_RDFS)
 		infer_rdfs(graph, knowledge);
 	else if (regime == ENTAILMENT_OWL_RL)

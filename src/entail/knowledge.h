@@ -13,6 +13,7 @@ typedef struct Knowledge
 {
 	Vocabulary vocabulary;
 	FactSet facts;
+	FactSet predicates; /* those that the graph uses, as the subjects */
 
 	/*
 	 * The facts are only the closure of an RDFS schema, and what follows for the data is left to
