@@ -12,6 +12,7 @@
 #include "engine/output.h"
 #include "engine/plan/planner.h"
 #include "engine/plan/translate.h"
+#include "engine/service.h"
 
 typedef struct PlannedQuery
 {
@@ -95,7 +96,8 @@ plan_statement(PlannedQuery *planned, const SparqlQuery *query, const EngineOpti
 	MemoryContextSwitchTo(planned->exec->context);
 	translator_init(&translator, planned->exec, query);
 	planned->default_graph = translator.graph;
-	root = translate_pattern(&translator, query->pattern);
+	root = translate_pattern(&translator,
+							 service_rewrite(query->pattern, query->vars, planned->exec->user));
 
 	if (query->form == QUERY_ASK)
 		root = logical_slice(root, 0, 1);
