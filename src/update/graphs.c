@@ -68,7 +68,10 @@ insert_triples(StoreWriter *writer, Solutions *triples, const GraphRef *target)
 		Term quad[QUAD_WIDTH] = {triple[0], triple[1], triple[2], target->iri};
 
 		CHECK_FOR_INTERRUPTS();
-		store_insert(writer, quad);
+
+		/* An empty graph comes as one row without a triple. */
+		if (quad[QUAD_SUBJECT].kind != TERM_UNBOUND)
+			store_insert(writer, quad);
 		MemoryContextReset(row_context);
 	}
 	MemoryContextSwitchTo(caller);
