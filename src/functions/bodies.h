@@ -18,6 +18,7 @@ extern const FunctionBody moment_bodies[BUILTIN_COUNT];
 extern bool cast_prepare(FunctionCall *call);
 extern bool vector_prepare(FunctionCall *call);
 extern bool text_search_prepare(FunctionCall *call);
+extern bool column_prepare(FunctionCall *call);
 extern bool registry_prepare(FunctionCall *call);
 
 /* Raises an error unless an extension function has that many arguments. */

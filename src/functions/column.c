@@ -11,6 +11,7 @@
 #include "catalog/pg_type_d.h"
 
 #include "algebra/build.h"
+#include "functions/bodies.h"
 #include "functions/column.h"
 #include "term/datum.h"
 
@@ -166,7 +167,8 @@ column_value(FunctionCall *call, Value *args, Value *result)
 		return true;
 
 	if (cache->call.column != NULL)
-		datum = datum_from_term(cache->converter, value_term(&args[0]), cache->call.column, &isnull);
+		datum =
+			datum_from_term(cache->converter, value_term(&args[0]), cache->call.column, &isnull);
 	else if (!datum_try_from_term(cache->converter, value_term(&args[0]), &datum, &isnull))
 		return false;
 
@@ -182,10 +184,13 @@ column_value(FunctionCall *call, Value *args, Value *result)
 	return true;
 }
 
-FunctionBody
-column_function_find(const SparqlExpr *expr)
+bool
+column_prepare(FunctionCall *call)
 {
-	ColumnCall call;
+	ColumnCall column;
 
-	return column_call_read(expr, &call) ? column_value : NULL;
+	if (!column_call_read(call->expr, &column))
+		return false;
+	call->body = column_value;
+	return true;
 }

@@ -8,7 +8,7 @@
 #ifndef FUNCTIONS_COLUMN_H
 #define FUNCTIONS_COLUMN_H
 
-#include "functions/function.h"
+#include "algebra/algebra.h"
 
 typedef struct ColumnCall
 {
@@ -31,8 +31,5 @@ extern SparqlExpr *column_call_make(const ColumnCall *call);
 
 /* False if the expression is not such a call. */
 extern bool column_call_read(const SparqlExpr *expr, ColumnCall *call);
-
-/* NULL if the expression is not such a call. */
-extern FunctionBody column_function_find(const SparqlExpr *expr);
 
 #endif

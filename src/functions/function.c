@@ -58,7 +58,7 @@ function_prepare(const SparqlExpr *expr, FunctionEnv *env)
 		call->is_volatile = builtin_is_volatile(expr->builtin);
 	}
 	else if (!cast_prepare(call) && !vector_prepare(call) && !text_search_prepare(call) &&
-			 !registry_prepare(call))
+			 !column_prepare(call) && !registry_prepare(call))
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_FUNCTION),
 				errmsg("SPARQL function %s does not exist", term_abbreviate(&expr->term)),
 				errhint("rdf.register_function() makes a SQL function available under an IRI."));

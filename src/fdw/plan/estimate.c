@@ -1,0 +1,132 @@
+/*
+ * estimate.c
+ *	  How many rows a foreign table has, and how many of them meet its conditions.
+ */
+#include "postgres.h"
+
+#include "nodes/nodeFuncs.h"
+#include "optimizer/cost.h"
+#include "optimizer/optimizer.h"
+#include "utils/fmgroids.h"
+#include "utils/lsyscache.h"
+
+#include "algebra/build.h"
+#include "engine/engine.h"
+#include "fdw/plan/plan.h"
+#include "remote/client.h"
+
+/*
+ * For a remote table that has never been analyzed.  To fetch a large table by mistake costs far
+ * more than to send keys to a small one.
+ */
+#define UNKNOWN_TABLE_ROWS 100000
+
+/* What a server spends on a row that it matches, in units of cpu_operator_cost. */
+#define LOCAL_ROW_WORK 0.5
+#define REMOTE_ROW_WORK 2.0
+
+double
+estimate_by_counting(const Selection *selection)
+{
+	SparqlQuery query = *selection_write(selection, NIL)->query;
+	DatumConverter *converter = datum_converter(FLOAT8OID, -1);
+	const Pattern *rows = query.pattern;
+	Solutions *answer;
+	const Term *solution;
+	VarId count;
+	bool isnull = true;
+	Datum result = 0;
+
+	query.vars = vars_copy(query.vars);
+	count = vars_add_hidden(query.vars);
+	if (rows->kind == PATTERN_PROJECT && rows->vars == NIL)
+		rows = pattern_input(rows);
+	query.pattern = pattern_group((Pattern *) rows, NIL,
+								  list_make1(aggregate_make(AGGREGATE_COUNT, false, NULL, count)));
+	query.pattern = pattern_project(query.pattern, list_make1_int(count));
+
+	answer = remote_query(destination_remote(selection->destination), &query);
+	while ((solution = solutions_next(answer)) != NULL)
+		result = datum_from_term(converter, &solution[0], "count", &isnull);
+	solutions_close(answer);
+	return isnull ? 0 : DatumGetFloat8(result);
+}
+
+static Selection
+select_where(const Pushed *pushed, List *conditions)
+{
+	Selection selection = pushed->selection;
+
+	selection.block = palloc(sizeof(JoinBlock));
+	*selection.block =
+		(JoinBlock){.members = pushed->selection.block->members, .conditions = conditions};
+	return selection;
+}
+
+static double
+ask_server(const Pushed *pushed, List *conditions)
+{
+	Selection selection = select_where(pushed, conditions);
+	EngineOptions options = {.user = selection.destination->user};
+
+	if (!selection.destination->is_local)
+		return estimate_by_counting(&selection);
+
+	/* Optional properties would cost time here, and seldom add rows. */
+	selection.ignores_duplicates = true;
+	return engine_estimate(selection_write(&selection, NIL)->query, &options).rows;
+}
+
+/* An endpoint can count under any condition.  The store knows about terms, but only guesses more.
+ */
+static bool
+server_knows_better(const Pushed *pushed, Expr *condition)
+{
+	Selection selection = select_where(pushed, list_make1(condition));
+	Request *request;
+
+	selection.ignores_duplicates = true;
+	if (selection.destination->is_local &&
+		(!IsA(condition, OpExpr) || get_oprrest(((OpExpr *) condition)->opno) != F_EQSEL ||
+		 datum_native_type(exprType(linitial(((OpExpr *) condition)->args))) > NATIVE_TEXT))
+		return false;
+
+	request = selection_write(&selection, NIL);
+	return request->parameters == NIL;
+}
+
+void
+estimate_table(PlannerInfo *root, RelOptInfo *rel, Pushed *pushed)
+{
+	const RdfTable *table = plan_first_table(pushed);
+	bool can_ask = table->is_local || table->use_remote_estimate;
+	List *asked = NIL;
+	List *guessed = NIL;
+	double rows;
+	ListCell *cell;
+
+	foreach(cell, pushed->selection.block->conditions)
+	{
+		if (can_ask && server_knows_better(pushed, lfirst(cell)))
+			asked = lappend(asked, lfirst(cell));
+		else
+			guessed = lappend(guessed, lfirst(cell));
+	}
+
+	if (can_ask)
+		rel->tuples = ask_server(pushed, NIL);
+	else if (rel->tuples < 0)
+		rel->tuples = UNKNOWN_TABLE_ROWS;
+	rows = asked != NIL ? ask_server(pushed, asked) : rel->tuples;
+
+	pushed->fetched_rows =
+		clamp_row_est(rows * clauselist_selectivity(root, guessed, 0, JOIN_INNER, NULL));
+	pushed->touched_rows = rows;
+	pushed->work = rows * cpu_operator_cost * (table->is_local ? LOCAL_ROW_WORK : REMOTE_ROW_WORK);
+
+	/* This is for the widths.  The row count that it also sets is improved on. */
+	set_baserel_size_estimates(root, rel);
+	rel->rows =
+		clamp_row_est(pushed->fetched_rows *
+					  clauselist_selectivity(root, pushed->local_conditions, 0, JOIN_INNER, NULL));
+}

@@ -1,0 +1,201 @@
+/*
+ * bind.c
+ *	  Puts the values of parameters in the place of their placeholders.
+ *
+ * NULL becomes an error in an expression, and in a pattern a term that matches nothing.  An IRI
+ *that an endpoint's parser might refuse is made by IRI() instead: it then matches if the endpoint
+ *does hold such a thing, and otherwise does no harm.
+ */
+#include "postgres.h"
+
+#include "algebra/build.h"
+#include "algebra/walk.h"
+#include "fdw/scan/bind.h"
+
+typedef struct Binder
+{
+	VarTable *vars;
+	bool is_local;
+	int count;
+	List **terms; /* by parameter: none for NULL, and any number for an array */
+} Binder;
+
+static bool
+find_terms(const Binder *binder, const Term *placeholder, List **terms)
+{
+	int number = encoding_placeholder_number(placeholder);
+
+	if (number < 0 || number >= binder->count)
+		return false;
+	*terms = binder->terms[number];
+	return true;
+}
+
+static bool
+is_doubtful(const Binder *binder, const Term *term)
+{
+	return !binder->is_local && term->kind == TERM_IRI && !encoding_is_writable(term);
+}
+
+static SparqlExpr *
+iri_from_text(SparqlExpr *text)
+{
+	return expr_call2(FN_COALESCE, expr_call1(FN_IRI, text), expr_constant(encoding_nothing()));
+}
+
+static SparqlExpr *
+term_expr(const Binder *binder, const Term *term)
+{
+	return is_doubtful(binder, term) ? iri_from_text(expr_string(term->text)) :
+									   expr_constant(*term);
+}
+
+static SparqlExpr *
+bind_list(Mutator *mutator, const SparqlExpr *test, List *terms)
+{
+	List *args = list_make1(mutate_expr(mutator, linitial(test->args)));
+	ListCell *cell;
+
+	foreach(cell, terms)
+		args = lappend(args, term_expr(mutator->arg, lfirst(cell)));
+	if (terms == NIL)
+		args = lappend(args, expr_constant(encoding_nothing()));
+	return expr_call(test->builtin, args);
+}
+
+static SparqlExpr *
+bind_expr(Mutator *mutator, const SparqlExpr *expr)
+{
+	Binder *binder = mutator->arg;
+	List *terms;
+
+	if (expr->kind == EXPR_CONSTANT && find_terms(binder, &expr->term, &terms))
+		return terms != NIL ? term_expr(binder, linitial(terms)) :
+							  expr_variable(vars_add_hidden(binder->vars));
+
+	if ((expr_is_call(expr, FN_IN) || expr_is_call(expr, FN_NOT_IN)) &&
+		list_length(expr->args) == 2)
+	{
+		const SparqlExpr *element = lsecond(expr->args);
+
+		if (element->kind == EXPR_CONSTANT && find_terms(binder, &element->term, &terms))
+			return bind_list(mutator, expr, terms);
+	}
+	return mutate_expr_children(mutator, expr);
+}
+
+/* Adds to "before" a pattern that must be joined in to give the atom its value. */
+static Atom
+bind_atom(Binder *binder, Atom atom, List **before)
+{
+	List *terms;
+	Term term;
+	VarId var;
+
+	if (atom.var != NO_VAR || !find_terms(binder, &atom.term, &terms))
+		return atom;
+
+	term = terms != NIL ? *(Term *) linitial(terms) : encoding_nothing();
+	if (!is_doubtful(binder, &term))
+		return atom_term(term);
+
+	var = vars_add_hidden(binder->vars);
+	*before = lappend(*before, pattern_extend(pattern_bgp(NIL), var, term_expr(binder, &term)));
+	return atom_variable(var);
+}
+
+static Pattern *
+bind_values(Binder *binder, const Pattern *values, List *terms)
+{
+	List *plain = NIL;
+	List *texts = NIL;
+	Term *nothing = palloc(sizeof(Term));
+	Pattern *made;
+	VarId text;
+	ListCell *cell;
+
+	foreach(cell, terms)
+	{
+		Term *term = lfirst(cell);
+
+		if (is_doubtful(binder, term))
+			texts = lappend(texts, &expr_string(term->text)->term);
+		else
+			plain = lappend(plain, term);
+	}
+
+	/* Not every endpoint takes VALUES without rows. */
+	*nothing = encoding_nothing();
+	values = pattern_values(values->vars, plain != NIL ? plain : list_make1(nothing));
+	if (texts == NIL)
+		return (Pattern *) values;
+
+	text = vars_add_hidden(binder->vars);
+	made = pattern_extend(pattern_values(list_make1_int(text), texts), linitial_int(values->vars),
+						  iri_from_text(expr_variable(text)));
+	return pattern_union(list_make2((Pattern *) values, made));
+}
+
+static Pattern *
+bind_pattern(Mutator *mutator, const Pattern *pattern)
+{
+	Binder *binder = mutator->arg;
+	List *before = NIL;
+	List *terms;
+	Pattern *copy;
+	ListCell *cell;
+
+	if (pattern->kind == PATTERN_VALUES && list_length(pattern->vars) == 1 &&
+		list_length(pattern->rows) == 1 && find_terms(binder, linitial(pattern->rows), &terms))
+		return bind_values(binder, pattern, terms);
+
+	copy = mutate_pattern_children(mutator, pattern);
+	foreach(cell, copy->triples)
+	{
+		const TriplePattern *triple = lfirst(cell);
+
+		lfirst(cell) = triple_make(bind_atom(binder, triple->subject, &before),
+								   bind_atom(binder, triple->predicate, &before),
+								   bind_atom(binder, triple->object, &before));
+	}
+	if (copy->kind == PATTERN_PATH)
+	{
+		copy->subject = bind_atom(binder, copy->subject, &before);
+		copy->object = bind_atom(binder, copy->object, &before);
+	}
+	else if (copy->kind == PATTERN_GRAPH)
+		copy->name = bind_atom(binder, copy->name, &before);
+
+	return before != NIL ? pattern_join_all(lappend(before, copy)) : copy;
+}
+
+SparqlQuery *
+bind_parameters(const SparqlQuery *query, List *parameters, const NullableDatum *values,
+				bool is_local)
+{
+	SparqlQuery *bound = palloc(sizeof(SparqlQuery));
+	Binder binder = {.is_local = is_local, .count = list_length(parameters)};
+	Mutator mutator = {.pattern = bind_pattern, .expr = bind_expr, .arg = &binder};
+
+	*bound = *query;
+	if (parameters == NIL)
+		return bound;
+
+	binder.terms = palloc0(binder.count * sizeof(List *));
+	for (int i = 0; i < binder.count; i++)
+	{
+		const Parameter *parameter = list_nth(parameters, i);
+
+		if (values[i].isnull)
+			continue;
+		if (parameter->is_array)
+			binder.terms[i] = encoding_apply_to_array(&parameter->encoding, values[i].value);
+		else
+			binder.terms[i] = list_make1(
+				&expr_constant(encoding_apply(&parameter->encoding, values[i].value))->term);
+	}
+
+	bound->vars = binder.vars = vars_copy(query->vars);
+	bound->pattern = mutate_pattern(&mutator, query->pattern);
+	return bound;
+}

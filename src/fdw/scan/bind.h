@@ -1,0 +1,14 @@
+/*
+ * bind.h
+ *	  Puts the values of parameters in the place of their placeholders.
+ */
+#ifndef FDW_SCAN_BIND_H
+#define FDW_SCAN_BIND_H
+
+#include "fdw/pushdown/selection.h"
+
+/* "values" has one for each Parameter.  The result may point into them. */
+extern SparqlQuery *bind_parameters(const SparqlQuery *query, List *parameters,
+									const NullableDatum *values, bool is_local);
+
+#endif

@@ -1,0 +1,30 @@
+/*
+ * recipe.h
+ *	  What a plan tells its foreign scan.  It holds nothing secret.
+ */
+#ifndef FDW_SCAN_RECIPE_H
+#define FDW_SCAN_RECIPE_H
+
+#include "fdw/pushdown/selection.h"
+
+typedef struct Recipe
+{
+	char *query;  /* SPARQL, with placeholders */
+	List *tables; /* of Oid */
+	Oid user;	  /* InvalidOid for the current user */
+	double touched_rows;
+
+	/* Those that are not keys take their values from fdw_exprs, in order. */
+	List *parameters;
+	bool computes_slice; /* the last two of fdw_exprs are OFFSET and LIMIT */
+
+	List *outputs;
+	List *attributes; /* where each output goes in the row; negative if only its term is needed */
+	bool checks_columns; /* the query leaves kind, language and datatype to the scan */
+} Recipe;
+
+/* To and from fdw_private, which must be made of nodes. */
+extern List *recipe_to_list(const Recipe *recipe);
+extern Recipe *recipe_from_list(List *list);
+
+#endif

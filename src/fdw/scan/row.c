@@ -1,0 +1,141 @@
+/*
+ * row.c
+ *	  From a solution to the values of a SQL row, with the last step of each aggregate.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type_d.h"
+#include "utils/builtins.h"
+#include "utils/numeric.h"
+
+#include "fdw/scan/row.h"
+
+typedef struct Field
+{
+	Output output;
+	int index; /* in the row */
+	bool is_converted;
+	DatumConverter *converter;
+} Field;
+
+struct RowReader
+{
+	const RdfTable *checked;
+	DatumConverter *count_converter;
+	int field_count;
+	Field fields[FLEXIBLE_ARRAY_MEMBER];
+};
+
+RowReader *
+row_reader_create(List *outputs, List *attributes, const RdfTable *checked)
+{
+	RowReader *reader = palloc(offsetof(RowReader, fields) + list_length(outputs) * sizeof(Field));
+
+	reader->checked = checked;
+	reader->count_converter = datum_converter(INT8OID, -1);
+	reader->field_count = list_length(outputs);
+	for (int i = 0; i < reader->field_count; i++)
+	{
+		const Output *output = list_nth(outputs, i);
+		int attribute = list_nth_int(attributes, i);
+
+		reader->fields[i] = (Field){*output, abs(attribute) - 1, attribute > 0,
+									datum_converter(output->type, output->typmod)};
+	}
+	return reader;
+}
+
+bool
+row_is_kept(const RowReader *reader, const Term *solution)
+{
+	for (int i = 0; reader->checked != NULL && i < reader->field_count; i++)
+	{
+		const Field *field = &reader->fields[i];
+		const Term *term = &solution[field->output.term];
+
+		if (term->kind != TERM_UNBOUND &&
+			!table_column_keeps(&reader->checked->columns[field->index], term))
+			return false;
+	}
+	return true;
+}
+
+static int64
+read_count(const RowReader *reader, const Term *solution, int position, int64 otherwise)
+{
+	bool isnull;
+	Datum count;
+
+	if (position == NO_POSITION)
+		return otherwise;
+	count = datum_from_term(reader->count_converter, &solution[position], "count", &isnull);
+	return isnull ? 0 : DatumGetInt64(count);
+}
+
+static Datum
+read_aggregate(const RowReader *reader, const Field *field, const Term *solution, bool *isnull)
+{
+	const Output *output = &field->output;
+	int64 count = read_count(reader, solution, output->count, 1);
+	int64 nans = read_count(reader, solution, output->nans, 0);
+	Term term = solution[output->term];
+	Datum value;
+
+	*isnull = count == 0;
+	if (*isnull)
+		return (Datum) 0;
+
+	if (output->kind == OUTPUT_MAX ? nans > 0 : nans == count)
+		term = term_literal(STR("NaN"), DT_DOUBLE);
+	if (term.kind == TERM_UNBOUND)
+		ereport(
+			ERROR,
+			(errcode(ERRCODE_FDW_INVALID_DATA_TYPE),
+			 errmsg("could not compute aggregate \"%s\" on the foreign server", output->name),
+			 errdetail(
+				 "A term does not fit its column, or the result is out of the server's range."),
+			 errhint(
+				 "Select the column itself to see which term, or set the table's option \"on_error\" to \"null\".")));
+
+	value = datum_from_term(field->converter, &term, output->name, isnull);
+	if (output->kind != OUTPUT_AVG)
+		return value;
+	if (output->type == FLOAT8OID)
+		return Float8GetDatum(DatumGetFloat8(value) / (double) count);
+	return DirectFunctionCall2(numeric_div, value, NumericGetDatum(int64_to_numeric(count)));
+}
+
+void
+row_read(const RowReader *reader, const Term *solution, Datum *values, bool *nulls)
+{
+	for (int i = 0; i < reader->field_count; i++)
+	{
+		const Field *field = &reader->fields[i];
+		const Output *output = &field->output;
+		Datum *value = &values[field->index];
+		bool *isnull = &nulls[field->index];
+
+		if (!field->is_converted)
+			continue;
+
+		if (output->kind == OUTPUT_COUNT)
+		{
+			*value = Int64GetDatum(read_count(reader, solution, output->term, 0));
+			*isnull = false;
+		}
+		else if (output->kind != OUTPUT_TERM)
+			*value = read_aggregate(reader, field, solution, isnull);
+		else if (output->null_on_error)
+			datum_try_from_term(field->converter, &solution[output->term], value, isnull);
+		else
+			*value =
+				datum_from_term(field->converter, &solution[output->term], output->name, isnull);
+	}
+}
+
+void
+row_read_terms(const RowReader *reader, const Term *solution, Term *terms)
+{
+	for (int i = 0; i < reader->field_count; i++)
+		terms[reader->fields[i].index] = solution[reader->fields[i].output.term];
+}

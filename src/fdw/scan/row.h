@@ -1,0 +1,22 @@
+/*
+ * row.h
+ *	  From a solution to the values of a SQL row.
+ */
+#ifndef FDW_SCAN_ROW_H
+#define FDW_SCAN_ROW_H
+
+#include "fdw/pushdown/selection.h"
+
+typedef struct RowReader RowReader;
+
+/* The lists are as in a Recipe.  "checked" is the table whose column options are yet to be applied.
+ */
+extern RowReader *row_reader_create(List *outputs, List *attributes, const RdfTable *checked);
+
+extern bool row_is_kept(const RowReader *reader, const Term *solution);
+
+/* These set only the attributes that have an output. */
+extern void row_read(const RowReader *reader, const Term *solution, Datum *values, bool *nulls);
+extern void row_read_terms(const RowReader *reader, const Term *solution, Term *terms);
+
+#endif

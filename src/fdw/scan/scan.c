@@ -1,0 +1,248 @@
+/*
+ * scan.c
+ *	  The execution of a foreign scan.
+ */
+#include "postgres.h"
+
+#include "access/htup_details.h"
+#include "executor/executor.h"
+#include "funcapi.h"
+#include "nodes/nodeFuncs.h"
+#include "utils/datum.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+#include "utils/rel.h"
+
+#include "algebra/build.h"
+#include "fdw/modify.h"
+#include "fdw/scan/bind.h"
+#include "fdw/scan/scan.h"
+#include "fdw/scan/state.h"
+#include "syntax/parser.h"
+
+static void
+begin_scan(ForeignScanState *node, int flags)
+{
+	ForeignScan *plan = (ForeignScan *) node->ss.ps.plan;
+	ForeignScanRun *run = palloc0(sizeof(ForeignScanRun));
+	Recipe *recipe = recipe_from_list(plan->fdw_private);
+	ListCell *cell;
+
+	foreach(cell, recipe->tables)
+		run->tables = lappend(run->tables, table_describe_oid(lfirst_oid(cell)));
+
+	run->recipe = recipe;
+	run->server = server_open(run->tables, recipe->user);
+	run->query = parse_query(str_from_cstring(recipe->query), NULL);
+	run->reader = row_reader_create(recipe->outputs, recipe->attributes,
+									recipe->checks_columns ? run->server->table : NULL);
+	run->exprs = ExecInitExprList(plan->fdw_exprs, &node->ss.ps);
+	run->gives_identity = plan->scan.scanrelid > 0 && plan->fdw_scan_tlist != NIL;
+	run->context =
+		AllocSetContextCreate(CurrentMemoryContext, "sparql_fdw scan", ALLOCSET_DEFAULT_SIZES);
+	node->fdw_state = run;
+}
+
+/* The value is copied, since what computed it may move on while the scan runs. */
+static NullableDatum
+evaluate(ForeignScanState *node, int position)
+{
+	ExprState *state = list_nth(((ForeignScanRun *) node->fdw_state)->exprs, position);
+	NullableDatum result;
+	int16 length;
+	bool by_value;
+
+	result.value = ExecEvalExprSwitchContext(state, node->ss.ps.ps_ExprContext, &result.isnull);
+	get_typlenbyval(exprType((Node *) state->expr), &length, &by_value);
+	if (!result.isnull)
+		result.value = datumCopy(result.value, by_value, length);
+	return result;
+}
+
+static Pattern *
+apply_slice(Pattern *pattern, NullableDatum offset, NullableDatum limit)
+{
+	if (!offset.isnull && DatumGetInt64(offset.value) < 0)
+		ereport(ERROR, (errcode(ERRCODE_INVALID_ROW_COUNT_IN_RESULT_OFFSET_CLAUSE),
+						errmsg("OFFSET must not be negative")));
+	if (!limit.isnull && DatumGetInt64(limit.value) < 0)
+		ereport(ERROR, (errcode(ERRCODE_INVALID_ROW_COUNT_IN_LIMIT_CLAUSE),
+						errmsg("LIMIT must not be negative")));
+	return pattern_slice(pattern, offset.isnull ? 0 : DatumGetInt64(offset.value),
+						 limit.isnull ? NO_LIMIT : DatumGetInt64(limit.value));
+}
+
+static SparqlQuery *
+current_query(ForeignScanState *node)
+{
+	ForeignScanRun *run = node->fdw_state;
+	List *parameters = run->recipe->parameters;
+	NullableDatum *values = palloc(list_length(parameters) * sizeof(NullableDatum));
+	SparqlQuery *query;
+	int position = 0;
+
+	for (int i = 0; i < list_length(parameters); i++)
+	{
+		const Parameter *parameter = list_nth(parameters, i);
+
+		values[i] = parameter->key == NO_KEY ? evaluate(node, position++) :
+											   (NullableDatum){run->keys[parameter->key], false};
+	}
+
+	query = bind_parameters(run->query, parameters, values, run->server->remote == NULL);
+	if (run->recipe->computes_slice)
+		query->pattern =
+			apply_slice(query->pattern, evaluate(node, position), evaluate(node, position + 1));
+	return query;
+}
+
+void
+scan_start(ForeignScanState *node)
+{
+	ForeignScanRun *run = node->fdw_state;
+	EState *estate = node->ss.ps.state;
+	Snapshot snapshot = estate->es_snapshot;
+	MemoryContext caller;
+
+	if (run->answer != NULL || run->is_finished)
+		return;
+
+	caller = MemoryContextSwitchTo(run->context);
+	if (run->gives_identity && run->server->remote == NULL)
+		snapshot = modify_target_snapshot(estate);
+	run->answer = server_run(run->server, current_query(node), snapshot, run->recipe->touched_rows);
+	MemoryContextSwitchTo(caller);
+}
+
+static void
+stop_scan(ForeignScanRun *run)
+{
+	Solutions *answer = run->answer;
+
+	run->answer = NULL;
+	if (answer != NULL)
+		solutions_close(answer);
+	MemoryContextReset(run->context);
+}
+
+/* What an UPDATE or DELETE asks for beside the columns. */
+static void
+add_system_columns(ForeignScanState *node, const Term *solution, TupleTableSlot *slot)
+{
+	ForeignScanRun *run = node->fdw_state;
+	Relation relation = node->ss.ss_currentRelation;
+	int column_count = RelationGetDescr(relation)->natts;
+	ListCell *cell;
+
+	for_each_from(cell, ((ForeignScan *) node->ss.ps.plan)->fdw_scan_tlist, column_count)
+	{
+		const Var *var = (Var *) lfirst_node(TargetEntry, cell)->expr;
+		Datum *value = &slot->tts_values[foreach_current_index(cell)];
+
+		if (modify_is_row_identity(var))
+		{
+			Term *terms = palloc0(column_count * sizeof(Term));
+
+			row_read_terms(run->reader, solution, terms);
+			*value = modify_row_identity(terms, column_count);
+		}
+		else if (var->varattno == InvalidAttrNumber)
+			*value = HeapTupleGetDatum(
+				heap_form_tuple(RelationGetDescr(relation), slot->tts_values, slot->tts_isnull));
+		else if (var->varattno == TableOidAttributeNumber)
+			*value = ObjectIdGetDatum(RelationGetRelid(relation));
+		else
+			continue;
+		slot->tts_isnull[foreach_current_index(cell)] = false;
+	}
+}
+
+static const Term *
+next_solution(ForeignScanRun *run)
+{
+	MemoryContext caller = MemoryContextSwitchTo(run->context);
+	const Term *solution;
+
+	do
+		solution = solutions_next(run->answer);
+	while (solution != NULL && !row_is_kept(run->reader, solution));
+	MemoryContextSwitchTo(caller);
+	return solution;
+}
+
+static TupleTableSlot *
+iterate_scan(ForeignScanState *node)
+{
+	ForeignScanRun *run = node->fdw_state;
+	TupleTableSlot *slot = ExecClearTuple(node->ss.ss_ScanTupleSlot);
+	const Term *solution;
+
+	if (run->is_finished)
+		return slot;
+
+	scan_start(node);
+	if ((solution = next_solution(run)) == NULL)
+	{
+		run->is_finished = true;
+		stop_scan(run);
+		return slot;
+	}
+
+	memset(slot->tts_isnull, true, slot->tts_tupleDescriptor->natts * sizeof(bool));
+	row_read(run->reader, solution, slot->tts_values, slot->tts_isnull);
+	if (run->gives_identity)
+		add_system_columns(node, solution, slot);
+	return ExecStoreVirtualTuple(slot);
+}
+
+/*
+ * Joins and groups are never pushed down where rows are locked.  But one in a subquery of such a
+ * statement is asked to recheck when it should simply run.
+ */
+static bool
+recheck_scan(ForeignScanState *node, TupleTableSlot *slot)
+{
+	MemoryContext caller;
+
+	if (((Scan *) node->ss.ps.plan)->scanrelid > 0)
+		return true;
+
+	caller = MemoryContextSwitchTo(node->ss.ps.ps_ExprContext->ecxt_per_tuple_memory);
+	slot = iterate_scan(node);
+	MemoryContextSwitchTo(caller);
+	return !TupIsNull(slot);
+}
+
+static void
+restart_scan(ForeignScanState *node)
+{
+	ForeignScanRun *run = node->fdw_state;
+
+	stop_scan(run);
+	run->is_finished = false;
+}
+
+static void
+end_scan(ForeignScanState *node)
+{
+	if (node->fdw_state != NULL)
+		stop_scan(node->fdw_state);
+}
+
+void
+scan_set_keys(ForeignScanState *node, const Datum *arrays)
+{
+	((ForeignScanRun *) node->fdw_state)->keys = arrays;
+}
+
+void
+scan_set_callbacks(FdwRoutine *routine)
+{
+	routine->BeginForeignScan = begin_scan;
+	routine->IterateForeignScan = iterate_scan;
+	routine->RecheckForeignScan = recheck_scan;
+	routine->ReScanForeignScan = restart_scan;
+	routine->EndForeignScan = end_scan;
+	routine->ExplainForeignScan = scan_explain;
+	scan_set_async_callbacks(routine);
+}
