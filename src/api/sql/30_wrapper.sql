@@ -1,9 +1,12 @@
 -- The wrapper, and the local store as a server and a table.
 
+CREATE FUNCTION rdf.fdw_handler() RETURNS fdw_handler
+	AS 'MODULE_PATHNAME', 'sparql_fdw_handler' LANGUAGE C STRICT;
+
 CREATE FUNCTION rdf.fdw_validator(text[], oid) RETURNS void
 	AS 'MODULE_PATHNAME', 'sparql_fdw_validator' LANGUAGE C STRICT;
 
-CREATE FOREIGN DATA WRAPPER sparql_fdw VALIDATOR rdf.fdw_validator;
+CREATE FOREIGN DATA WRAPPER sparql_fdw HANDLER rdf.fdw_handler VALIDATOR rdf.fdw_validator;
 COMMENT ON FOREIGN DATA WRAPPER sparql_fdw IS 'RDF graphs, local or at SPARQL endpoints';
 
 CREATE SERVER rdf_local FOREIGN DATA WRAPPER sparql_fdw;
