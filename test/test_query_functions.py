@@ -43,6 +43,18 @@ def test_columns_are_matched_by_name(people, server):
     assert rows == [(None, "Bob", "<x:bob>", 25), (datetime.date(1990, 1, 2), "Ann", "<x:ann>", 30)]
 
 
+def test_functions_run_again_for_each_outer_row(people):
+    given = "bindings => jsonb_build_object('s', rdf.iri(who))"
+    assert people.rows(f"""
+        SELECT age, solution, subject
+        FROM unnest('{{x:ann,x:cy,x:bob}}'::text[]) who,
+             rdf.query('SELECT * {{ ?s <x:age> ?age }}', {given}) t(age int),
+             rdf.rows('SELECT ?age {{ ?s <x:age> ?age }}', {given}) solution,
+             rdf.construct('CONSTRUCT WHERE {{ ?s <x:age> ?age }}', {given})
+        WHERE EXISTS (SELECT FROM rdf.explain('ASK {{ ?s ?p ?o }}', {given}))
+        ORDER BY age""") == [(25, {"age": 25}, "<x:bob>"), (30, {"age": 30}, "<x:ann>")]
+
+
 def test_rows_ask_construct_and_results(people, server):
     def call(function, query):
         return people.rows(f"SELECT * FROM rdf.{function}(%s, server => %s)",

@@ -132,7 +132,7 @@ rdf_query(PG_FUNCTION_ARGS)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 				errmsg("rdf.query needs a column definition list"),
 				errhint("Write FROM rdf.query(...) AS t(name type, ...), or use rdf.rows."));
-	InitMaterializedSRF(fcinfo, 0);
+	InitMaterializedSRF(fcinfo, MAT_SRF_USE_EXPECTED_DESC);
 	if (PG_ARGISNULL(0))
 		return (Datum) 0;
 

@@ -4,15 +4,14 @@
  */
 #include "postgres.h"
 
-#include "access/xact.h"
 #include "miscadmin.h"
 #include "utils/memutils.h"
-#include "utils/resowner.h"
 #include "utils/snapmgr.h"
 
 #include "load/dump.h"
 #include "load/load.h"
 #include "remote/fetch.h"
+#include "term/attempt.h"
 #include "update/operations.h"
 
 /* As store/write.h names a graph. */
@@ -112,8 +111,9 @@ update_graphs(StoreWriter *writer, const UpdateOperation *operation)
 }
 
 static void
-load_document(const UpdateOperation *operation)
+load_document(void *argument)
 {
+	const UpdateOperation *operation = argument;
 	FetchOptions fetch = {.from_sparql = true};
 	LoadOptions load = {0};
 
@@ -133,43 +133,21 @@ silent_may_ignore(int sqlstate)
 		   sqlstate != ERRCODE_LOCK_NOT_AVAILABLE;
 }
 
-static void
-load_document_silently(const UpdateOperation *operation)
-{
-	MemoryContext caller = CurrentMemoryContext;
-	ResourceOwner owner = CurrentResourceOwner;
-
-	BeginInternalSubTransaction(NULL);
-	MemoryContextSwitchTo(caller);
-	PG_TRY();
-	{
-		load_document(operation);
-		ReleaseCurrentSubTransaction();
-	}
-	PG_CATCH();
-	{
-		ErrorData *error;
-
-		MemoryContextSwitchTo(caller);
-		error = CopyErrorData();
-		FlushErrorState();
-		RollbackAndReleaseCurrentSubTransaction();
-		MemoryContextSwitchTo(caller);
-		CurrentResourceOwner = owner;
-		if (!silent_may_ignore(error->sqlerrcode))
-			ReThrowError(error);
-		ereport(NOTICE, errmsg("LOAD SILENT loaded nothing: %s", error->message));
-	}
-	PG_END_TRY();
-	MemoryContextSwitchTo(caller);
-	CurrentResourceOwner = owner;
-}
-
 void
 update_load(const UpdateOperation *operation)
 {
-	if (operation->silent)
-		load_document_silently(operation);
-	else
-		load_document(operation);
+	void *argument = unconstify(UpdateOperation *, operation);
+	ErrorData *error;
+
+	if (!operation->silent)
+	{
+		load_document(argument);
+		return;
+	}
+	error = attempt(load_document, argument);
+	if (error == NULL)
+		return;
+	if (!silent_may_ignore(error->sqlerrcode))
+		ReThrowError(error);
+	ereport(NOTICE, errmsg("LOAD SILENT loaded nothing: %s", error->message));
 }
