@@ -15,7 +15,7 @@ LAYERS: dict[str, list[str]] = {
     "remote": ["syntax", "formats"],
     "load": ["remote", "store"],
     "search": ["functions", "store"],
-    "closure": ["algebra", "store"],
+    "closure": ["syntax", "store"],
     "engine": ["load", "search", "closure"],
     "entail": ["engine"],
     "update": ["entail"],
