@@ -73,6 +73,14 @@ turtle_fail(TurtleLexer *lexer, const char *expected)
 	fault_raise(lexer->reader);
 }
 
+static LineEnd
+line_end_at(const char *p)
+{
+	if (*p != '\r')
+		return LINE_END_LF;
+	return p[1] == '\n' ? LINE_END_CRLF : LINE_END_CR;
+}
+
 int
 turtle_peek(TurtleLexer *lexer)
 {
@@ -85,8 +93,8 @@ turtle_peek(TurtleLexer *lexer)
 
 		if (c == '\n' || c == '\r')
 		{
-			if (c == '\r' || lexer->line_end == '\0')
-				lexer->line_end = c;
+			if (lexer->line_end == LINE_END_UNKNOWN)
+				lexer->line_end = line_end_at(input->next);
 			in_comment = false;
 		}
 		else if (c == '#')
@@ -267,17 +275,20 @@ turtle_directive(TurtleLexer *lexer)
 	return true;
 }
 
-/* Whether the document's lines end with CR LF, judging by those around the string being read. */
+/*
+ * Saving a file with other line ends also changes those inside its long strings, which must not
+ * change its literals.  A CR at "p" is such a change only if the lines outside strings agree.
+ */
 static bool
-has_windows_line_ends(TurtleLexer *lexer, char quote)
+is_changed_line_end(TurtleLexer *lexer, const char *p, char quote)
 {
-	if (lexer->line_end == '\0')
+	if (lexer->line_end == LINE_END_UNKNOWN)
 	{
-		const char *closing = strstr(lexer->input->next, quote == '"' ? "\"\"\"" : "'''");
+		const char *closing = strstr(p, quote == '"' ? "\"\"\"" : "'''");
 
-		lexer->line_end = closing && closing[strcspn(closing, "\r\n")] == '\r' ? '\r' : '\n';
+		lexer->line_end = closing ? line_end_at(closing + strcspn(closing, "\r\n")) : LINE_END_LF;
 	}
-	return lexer->line_end == '\r';
+	return lexer->line_end == LINE_END_CR || lexer->line_end == line_end_at(p);
 }
 
 static void
@@ -308,9 +319,11 @@ read_string(TurtleLexer *lexer, StringInfo buffer)
 				(Fault){.position = start, .message = "the string that starts here never ends"};
 			fault_raise(lexer->reader);
 		}
-		/* Saving a file with Windows line ends must not change its literals. */
-		else if (p[0] == '\r' && p[1] == '\n' && has_windows_line_ends(lexer, quote))
-			input->next++;
+		else if (*p == '\r' && is_changed_line_end(lexer, p, quote))
+		{
+			appendStringInfoChar(buffer, '\n');
+			input->next += p[1] == '\n' ? 2 : 1;
+		}
 		else
 			move_to(lexer, token_string_character(lexer->reader, p, buffer));
 	}

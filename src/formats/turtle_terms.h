@@ -11,6 +11,14 @@
 
 #define TURTLE_END (-1)
 
+typedef enum LineEnd
+{
+	LINE_END_UNKNOWN,
+	LINE_END_LF,
+	LINE_END_CRLF,
+	LINE_END_CR
+} LineEnd;
+
 typedef struct TurtleLexer
 {
 	Reader *reader;
@@ -18,7 +26,7 @@ typedef struct TurtleLexer
 	struct prefixes_hash *prefixes;
 	StringInfoData base;
 	StringInfoData spare;
-	char line_end; /* how the last line outside a string began its ending; 0 before the first */
+	LineEnd line_end; /* of the first line that ends outside a string */
 } TurtleLexer;
 
 extern void turtle_lexer_init(TurtleLexer *lexer, Reader *reader);
