@@ -73,7 +73,7 @@ store_closure_estimate(Store *store, const StoredClosure *closure, bool by_objec
 
 	store_cursor_seek(cursor, &node, &node, 1);
 	pairs = cursor_estimate(cursor);
-	cursor_close(cursor);
+	store_cursor_close(cursor);
 	return pairs >= 0 ? pairs : (double) closure->pairs;
 }
 

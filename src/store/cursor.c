@@ -67,7 +67,7 @@ store_cursor_open(Store *store, QuadOrder order, int wanted)
 }
 
 void
-cursor_close(StoreCursor *cursor)
+store_cursor_close(StoreCursor *cursor)
 {
 	for (int i = 0; i < QUAD_WIDTH; i++)
 	{

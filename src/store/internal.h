@@ -35,7 +35,6 @@ store_find_row(Store *store, TreeId tree, const Key *floor, const Key *key)
 /* "positions" says where in a QuadRun each column of the tree goes; NULL keeps their order. */
 extern StoreCursor *cursor_open(Store *store, TreeId tree, const QuadPosition *positions,
 								int wanted);
-extern void cursor_close(StoreCursor *cursor);
 extern void cursor_seek_keys(StoreCursor *cursor, const Key *low, const Key *high);
 
 #define ALL_COLUMNS ((1 << QUAD_WIDTH) - 1)

@@ -79,7 +79,7 @@ store_close(Store *store)
 	for (int i = 0; i < TREE_FIRST_CLOSURE; i++)
 	{
 		if (store->cursors[i] != NULL)
-			cursor_close(store->cursors[i]);
+			store_cursor_close(store->cursors[i]);
 	}
 	if (store->graphs != NULL)
 		pfree(store->graphs);

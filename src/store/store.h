@@ -87,6 +87,7 @@ extern StoreCursor *store_cursor_open(Store *store, QuadOrder order, int wanted)
 extern void store_cursor_seek(StoreCursor *cursor, const TermId *low, const TermId *high,
 							  int nkeys);
 extern bool store_cursor_next(StoreCursor *cursor, QuadRun *run);
+extern void store_cursor_close(StoreCursor *cursor);
 
 /* About how many quads that seek would find, cheaply: exact for a short range, and if zero. */
 extern double store_estimate_range(Store *store, QuadOrder order, const TermId *low,

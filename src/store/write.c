@@ -369,7 +369,7 @@ delete_quads(StoreWriter *writer, Store *store, TermId first, TermId last)
 			batch_add_ids(current_batch(writer), quad.column, true);
 		}
 	}
-	cursor_close(cursor);
+	store_cursor_close(cursor);
 }
 
 /* Removes one empty graph, or for UNBOUND_ID all. */
