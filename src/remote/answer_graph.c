@@ -95,10 +95,11 @@ parse_document(GraphAnswer *self, Source *source)
 	}
 	PG_CATCH();
 	{
-		int category = ERRCODE_TO_CATEGORY(geterrcode());
+		int sqlstate = geterrcode();
 		ErrorData *error;
 
-		if (category != ERRCODE_DATA_EXCEPTION && geterrcode() != ERRCODE_SYNTAX_ERROR)
+		if (ERRCODE_TO_CATEGORY(sqlstate) != ERRCODE_DATA_EXCEPTION &&
+			sqlstate != ERRCODE_SYNTAX_ERROR && sqlstate != ERRCODE_FEATURE_NOT_SUPPORTED)
 			PG_RE_THROW();
 		MemoryContextSwitchTo(context);
 		error = CopyErrorData();

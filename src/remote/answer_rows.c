@@ -138,6 +138,7 @@ take_row(RowAnswer *self, const Term *row)
 	}
 }
 
+/* The rows before a cap are true ones, so a reader that stops early is spared the error. */
 static void
 end_response(RowAnswer *self)
 {
@@ -199,7 +200,6 @@ step(RowAnswer *self)
 			begin_response(self);
 			break;
 		case EXCHANGE_DATA:
-			check_cap(self, self->announced_cap);
 			results_reader_feed(self->reader, data.data, data.len);
 			break;
 		case EXCHANGE_ENDED:

@@ -254,17 +254,24 @@ redirect_target(Exchange *exchange, const char *location)
 	return target;
 }
 
+/* To an update, 302 and 303 may mean "done, now see here", so it must not be sent again. */
+static bool
+is_moved(const Exchange *exchange)
+{
+	int status = exchange->status;
+
+	return status == 301 || status == 307 || status == 308 ||
+		   ((status == 302 || status == 303) && exchange->request.purpose != EXCHANGE_UPDATE);
+}
+
 static bool
 follow_redirect(Exchange *exchange)
 {
-	int status = exchange->status;
 	const char *location = exchange_header(exchange, "Location");
 	MemoryContext caller;
 	Url target;
 
-	/* After a POST, 303 may mean "done, and see here": the update must not be sent again. */
-	if (location == NULL || !(status == 301 || status == 302 || status == 307 || status == 308 ||
-							  (status == 303 && exchange->request.purpose != EXCHANGE_UPDATE)))
+	if (location == NULL || !is_moved(exchange))
 		return false;
 	if (++exchange->redirects > MAX_REDIRECTS)
 		exchange_fail(exchange, ERRCODE_FDW_ERROR,

@@ -12,6 +12,9 @@
 #define RECEIVE_SIZE (64 * 1024L)
 #define MAX_HEADER_BYTES (1024 * 1024)
 
+/* In seconds.  One wrong date must not shut an endpoint off for good. */
+#define MAX_RETRY_AFTER 3600
+
 void
 easy_fail(Easy *easy, HttpFailure failure, const char *format, ...)
 {
@@ -46,7 +49,7 @@ settle_head(Easy *easy)
 	curl_easy_getinfo(easy->handle, CURLINFO_RESPONSE_CODE, &status);
 	curl_easy_getinfo(easy->handle, CURLINFO_RETRY_AFTER, &retry_after);
 	easy->status = (int) status;
-	easy->retry_after = Min(Max(retry_after, 0), PG_INT32_MAX);
+	easy->retry_after = Min(Max(retry_after, 0), MAX_RETRY_AFTER);
 	easy->has_head = true;
 }
 
