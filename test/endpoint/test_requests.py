@@ -104,16 +104,16 @@ def test_empty_graph_exists_until_deleted(writable):
 
 
 def multipart(*parts):
-    return "".join(f'--b\r\nContent-Disposition: form-data; name="f"; filename="{name}"\r\n'
+    return "".join(f'--part\r\nContent-Disposition: form-data; name="f"; filename="{name}"\r\n'
                    f"Content-Type: application/octet-stream\r\n\r\n{content}\r\n"
-                   for name, content in parts) + "--b--\r\n"
+                   for name, content in parts) + "--part--\r\n"
 
 
 def test_failed_writes_change_nothing(db, writable):
     def objects():
         return db.column("SELECT rdf.str(object) FROM rdf.quads ORDER BY 1")
 
-    form = {"Content-Type": "multipart/form-data; boundary=b"}
+    form = {"Content-Type": "multipart/form-data; boundary=part"}
     good = ("a.ttl", "<a:s> <a:p> 'new' .")
     assert writable.request("PUT", "/store/g", "<#s> <a:p> 'old' .", TURTLE).status == 201
     assert db.rows("SELECT rdf.str(subject), rdf.str(graph) FROM rdf.quads") == [
@@ -123,7 +123,7 @@ def test_failed_writes_change_nothing(db, writable):
             ("<a:s> <a:p> 'new' <a:g> .", {"Content-Type": "application/n-quads"}, 415),
             (multipart(good, ("b.nt", "oops")), form, 400),
             (multipart(good, ("b.png", "oops")), form, 415),
-            (multipart(good, good)[:-12], form, 400)]:
+            (multipart(good, good)[:-15], form, 400)]:
         assert writable.request("PUT", "/store/g", body, headers).status == status
     assert writable.update("CLEAR ALL; LOAD <urn:nowhere>").status >= 400
     assert objects() == ["old"]
