@@ -7,13 +7,11 @@
 #include "access/genam.h"
 #include "access/htup_details.h"
 #include "access/table.h"
-#include "catalog/namespace.h"
 #include "catalog/pg_authid.h"
 #include "catalog/pg_foreign_server.h"
 #include "foreign/foreign.h"
 #include "miscadmin.h"
 #include "utils/acl.h"
-#include "utils/lsyscache.h"
 
 #include "remote/access.h"
 #include "remote/settings.h"
@@ -22,19 +20,11 @@
 	"Create a foreign server with this endpoint and grant USAGE on it, or have a superuser add "   \
 	"the URL to sparql_fdw.allowed_urls."
 
-/* By its handler's schema, since a wrapper can be renamed. */
-static bool
-is_our_wrapper(Oid wrapper)
-{
-	Oid handler = GetForeignDataWrapper(wrapper)->fdwhandler;
-
-	return OidIsValid(handler) && get_func_namespace(handler) == get_namespace_oid("rdf", false);
-}
-
 /* Oldest first. */
 static List *
 usable_servers(Oid user)
 {
+	Oid wrapper = get_foreign_data_wrapper_oid("sparql_fdw", false);
 	Relation catalog = table_open(ForeignServerRelationId, AccessShareLock);
 	SysScanDesc scan = systable_beginscan(catalog, ForeignServerOidIndexId, true, NULL, 0, NULL);
 	List *servers = NIL;
@@ -44,7 +34,7 @@ usable_servers(Oid user)
 	{
 		Form_pg_foreign_server form = (Form_pg_foreign_server) GETSTRUCT(tuple);
 
-		if (is_our_wrapper(form->srvfdw) && remote_access_has_usage(form->oid, user) &&
+		if (form->srvfdw == wrapper && remote_access_has_usage(form->oid, user) &&
 			remote_server_has_endpoint(form->oid))
 			servers = lappend(servers, remote_server_open(form->oid, user, NIL));
 	}
