@@ -202,6 +202,7 @@ def test_virtuoso_takes_what_is_written(module_db, virtuoso):
         ["SELECT ?s (COUNT(*) AS ?n) { ?s <x:p>/<x:q>* [] } GROUP BY ?s ORDER BY ?s",
          '{"s": "<x:a>"}', [graph]])
     (row,) = virtuoso.query(written)["results"]["bindings"]
+    virtuoso.clear(graph)
     assert (row["s"]["value"], row["n"]["value"]) == ("x:a", "2")
 
 
