@@ -1,0 +1,302 @@
+"""INSERT, UPDATE, DELETE and COPY FROM on foreign tables, local and remote."""
+
+import io
+import threading
+
+import pytest
+
+from support.process import free_port, wait_until
+
+TABLES = """
+    CREATE FOREIGN TABLE quads (subject rdfterm, predicate rdfterm, object rdfterm, graph rdfterm)
+        SERVER s;
+    CREATE FOREIGN TABLE triples (subject text, predicate text, object text) SERVER s;
+    CREATE FOREIGN TABLE person (
+        iri   text OPTIONS (subject 'true'),
+        name  text OPTIONS (predicate '<urn:name>'),
+        age   int  OPTIONS (predicate '<urn:age>'),
+        boss  text OPTIONS (predicate '<urn:boss>', kind 'iri'),
+        motto text OPTIONS (predicate '<urn:motto>', language 'en')
+    ) SERVER s OPTIONS (class '<urn:Person>');
+    CREATE FOREIGN TABLE person_number (
+        iri   text OPTIONS (subject 'true'),
+        value int  OPTIONS (predicate '<urn:number>', multi_valued 'true') NOT NULL
+    ) SERVER s OPTIONS (class '<urn:Person>');
+"""
+ANN = "INSERT INTO person (iri, name, age) VALUES ('urn:ann', 'Ann', 30)"
+
+
+def set_up(db, options=""):
+    db.execute("DROP SERVER IF EXISTS s CASCADE; TRUNCATE rdf.quads")
+    db.execute(f"CREATE SERVER s FOREIGN DATA WRAPPER sparql_fdw {options}; {TABLES}")
+    return db
+
+
+@pytest.fixture
+def local(module_db):
+    yield set_up(module_db)
+    module_db.execute("ROLLBACK")
+
+
+@pytest.fixture
+def remote(module_db, oxigraph):
+    yield set_up(module_db, f"OPTIONS (endpoint '{oxigraph.url}', dialect 'standard', "
+                            f"update_endpoint '{oxigraph.update_url}')")
+    module_db.execute("ROLLBACK")
+
+
+@pytest.fixture(params=["local", "remote"])
+def either(request):
+    return request.getfixturevalue(request.param)
+
+
+def add(db, triples):
+    db.execute("SELECT rdf.update(%s, server => 's')",
+               [f"PREFIX : <urn:> INSERT DATA {{ {triples} }}"])
+
+
+def stored(db):
+    """Every quad, with the usual namespaces left out."""
+    return set(db.column(r"""
+        SELECT regexp_replace(concat_ws(' ', subject, predicate, object, graph),
+                              '<(?:urn:|http://www.w3.org[^#]*#)([^>]*)>', '\1', 'g') FROM quads"""))
+
+
+def updates(endpoint):
+    return [request["text"] for request in endpoint.requests() if request["kind"] == "update"]
+
+
+def test_quads(either):
+    assert either.execute("""INSERT INTO quads VALUES ('<urn:a>', '<urn:p>', '1', NULL),
+        ('<urn:a>', '<urn:p>', '"x"@en', '<urn:g>'), ('<urn:b>', '<urn:p>', '2', NULL)""") == 3
+    assert either.column("UPDATE quads SET graph = '<urn:h>' WHERE object = '1' "
+                         "RETURNING rdf.str(subject)") == ["urn:a"]
+    assert either.column("DELETE FROM quads WHERE subject = '<urn:b>' RETURNING object::int") == [2]
+    assert stored(either) == {'a p "1"^^integer h', 'a p "x"@en g'}
+
+
+def test_text_stays_text(either):
+    texts = ['a\\" } ; DROP ALL ; #', "", "http://example.org/", "_:b", "line\nbreak", r"\u0022"]
+    either.execute("INSERT INTO triples SELECT 'urn:a', 'urn:p', unnest(%s)", [texts])
+    assert sorted(either.column("SELECT rdf.str(object) FROM quads WHERE rdf.is_literal(object)")
+                  ) == sorted(texts)
+    assert either.execute("DELETE FROM triples") == len(texts)
+    assert stored(either) == set()
+
+
+def test_a_class_table(either):
+    either.execute("INSERT INTO person VALUES ('urn:ann', 'Ann', 30, 'urn:bob', 'Onward')")
+    add(either, ':ann :other 1 ; :motto "Avanti"@it')
+    unshown = {'ann other "1"^^integer', 'ann motto "Avanti"@it'}
+    assert stored(either) == unshown | {'ann type Person', 'ann name "Ann"', 'ann boss bob',
+                                        'ann age "30"^^integer', 'ann motto "Onward"@en'}
+    assert either.rows("UPDATE person SET age = age + 1, boss = NULL RETURNING name, age") == [
+        ("Ann", 31)]
+    either.execute("UPDATE person SET iri = 'urn:anne', motto = NULL")
+    assert stored(either) == unshown | {'anne type Person', 'anne name "Ann"',
+                                        'anne age "31"^^integer'}
+    assert either.rows("DELETE FROM person RETURNING *") == [("urn:anne", "Ann", 31, None, None)]
+    assert stored(either) == unshown
+
+
+def test_the_stored_terms_are_removed_or_kept(local):
+    add(local, '_:x a :Person ; :name "Anne"@fr ; :age "030"^^xsd:byte')
+    local.execute("UPDATE person SET name = 'Annie', age = age")
+    assert {quad.split(" ", 1)[1] for quad in stored(local)} == {
+        'type Person', 'name "Annie"@fr', 'age "030"^^byte'}
+    local.execute("UPDATE person SET age = 300")
+    assert local.value("SELECT object::int FROM quads WHERE predicate = '<urn:age>'") == 300
+    local.execute("DELETE FROM person")
+    assert stored(local) == set()
+
+
+@pytest.mark.parametrize("column, value, term", [
+    ("numeric OPTIONS (predicate '<urn:p>', datatype 'xsd:integer')", "5.00", '"5"^^integer'),
+    ("float8 OPTIONS (predicate '<urn:p>', datatype 'xsd:decimal')", "1e-3", '"0.001"^^decimal'),
+    ("numeric OPTIONS (predicate '<urn:p>', datatype '<urn:USD>')", "9.99", '"9.99"^^USD'),
+    ("bytea OPTIONS (predicate '<urn:p>', datatype 'xsd:hexBinary')", r"'\x00ff'",
+     '"00FF"^^hexBinary'),
+    ("timestamptz OPTIONS (predicate '<urn:p>')", "'2024-01-01 02:00+02'",
+     '"2024-01-01T00:00:00Z"^^dateTime'),
+    ("rdfterm OPTIONS (predicate '<urn:p>')", "'\"01\"^^xsd:int'", '"01"^^int'),
+])
+def test_options_decide_the_term(local, column, value, term):
+    local.execute(f"""
+        CREATE FOREIGN TABLE t (iri text OPTIONS (subject 'true'), v {column})
+            SERVER s OPTIONS (class '<urn:T>', graph '<urn:g>');
+        INSERT INTO t VALUES ('urn:a', {value})""")
+    assert stored(local) == {"a type T g", f"a p {term} g"}
+    assert local.value(f"SELECT v = {value} FROM t")
+
+
+def test_a_side_table_leaves_the_instance(either):
+    either.execute(f"{ANN}; INSERT INTO person_number SELECT 'urn:ann', generate_series(1, 3)")
+    assert either.execute("UPDATE person_number SET value = value + 1") == 3
+    assert sorted(either.column("SELECT value FROM person_number")) == [2, 3, 4]
+    either.execute("DELETE FROM person_number")
+    assert stored(either) == {'ann type Person', 'ann name "Ann"', 'ann age "30"^^integer'}
+
+
+def test_deleting_a_row_leaves_the_instances_other_rows(either):
+    add(either, ':ann a :Person ; :name "Ann", "Annie" ; :age 30, 31 ; :boss :bob')
+    assert either.error("DELETE FROM person WHERE name = 'Ann' AND age = 30").pgcode == "21000"
+    assert either.execute("DELETE FROM person WHERE name = 'Ann'") == 2
+    assert either.rows("SELECT name, age, boss FROM person ORDER BY age") == [
+        ("Annie", 30, "urn:bob"), ("Annie", 31, "urn:bob")]
+    either.execute("DELETE FROM person")
+    assert stored(either) == set()
+
+
+def test_a_join_changes_a_row_once(either):
+    either.execute(ANN)
+    assert either.execute("UPDATE person SET age = n FROM generate_series(1, 3) n") == 1
+    assert either.value("SELECT count(*) FROM person") == 1
+    assert either.execute("DELETE FROM person USING generate_series(1, 3) n WHERE age <= n") == 1
+    assert stored(either) == set()
+
+
+def test_copy_and_many_rows(either):
+    rows = "".join(f"urn:p{i},name {i},{i},,\n" for i in range(1100))
+    with either.connection.cursor() as cursor:
+        cursor.copy_expert("COPY person FROM STDIN (FORMAT csv)", io.StringIO(rows))
+    assert either.execute("INSERT INTO person SELECT iri || 'x', name FROM person "
+                          "WHERE age < 10") == 10
+    assert either.execute("DELETE FROM person WHERE age >= 0") == 1100
+    assert len(stored(either)) == 20
+
+
+def test_savepoints_and_rollback(either):
+    either.execute(f"BEGIN; {ANN}; ROLLBACK")
+    assert stored(either) == set()
+    either.execute(ANN)
+    either.execute("""
+        BEGIN; UPDATE person SET name = 'Anne';
+        SAVEPOINT a; SAVEPOINT b; DELETE FROM person; RELEASE b; ROLLBACK TO a;
+        SAVEPOINT c; INSERT INTO person VALUES ('urn:bob'); RELEASE c; SAVEPOINT d""")
+    either.error("INSERT INTO person VALUES ('urn:cy'), ('not an IRI')")
+    either.execute("ROLLBACK TO d; COMMIT")
+    assert either.rows("SELECT iri, name FROM person ORDER BY 1") == [("urn:ann", "Anne"),
+                                                                     ("urn:bob", None)]
+
+
+@pytest.mark.parametrize("statement, sqlstate", [
+    ("INSERT INTO person (name) VALUES ('x')", "23502"),
+    ("INSERT INTO person_number VALUES ('urn:a', NULL)", "23502"),
+    ("INSERT INTO triples VALUES ('urn:a', 'urn:p', NULL)", "23502"),
+    ("UPDATE triples SET object = NULL", "23502"),
+    ("INSERT INTO person (iri, boss) VALUES ('urn:a', 'urn:b> <urn:c')", "22P02"),
+    ("INSERT INTO quads VALUES ('1', '<urn:p>', '1')", "22"),
+    ("ALTER FOREIGN TABLE person ALTER name OPTIONS (datatype 'xsd:date'); " + ANN, "22P02"),
+    ("ALTER FOREIGN TABLE quads OPTIONS (graph '<urn:g>'); "
+     "INSERT INTO quads VALUES ('<urn:a>', '<urn:p>', '1', '<urn:h>')", "23514"),
+    ("ALTER FOREIGN TABLE person ALTER name OPTIONS (SET predicate 'rdf:rest/rdf:first'); " + ANN,
+     "0A000"),
+    ("ALTER FOREIGN TABLE person OPTIONS (updatable 'false'); " + ANN, "55000"),
+    ("ALTER FOREIGN TABLE person DROP iri; DELETE FROM person", "55000"),
+    ("ALTER FOREIGN TABLE triples OPTIONS (query 'SELECT * { ?subject ?predicate ?object }'); "
+     "DELETE FROM triples", "55000"),
+    ("TRUNCATE person", "0A000"),
+])
+def test_refusals(either, statement, sqlstate):
+    either.execute(ANN)
+    before = stored(either)
+    assert either.error(statement).pgcode.startswith(sqlstate)
+    assert stored(either) == before
+
+
+def test_triggers_see_the_changes(local):
+    local.execute("""
+        CREATE FUNCTION pg_temp.tell() RETURNS trigger LANGUAGE plpgsql AS
+            $$ BEGIN RAISE NOTICE 'sum %', (SELECT sum(age) FROM person); RETURN NULL; END $$;
+        CREATE TRIGGER tell AFTER INSERT OR UPDATE OR DELETE ON person
+            FOR EACH ROW EXECUTE FUNCTION pg_temp.tell()""")
+    local.notices.clear()
+    local.execute(f"{ANN}; UPDATE person SET age = 31; DELETE FROM person")
+    assert [notice.split()[-1] for notice in local.notices] == ["30", "31", "<NULL>"]
+
+
+def test_partitions_and_with_queries(local):
+    local.execute("""
+        CREATE TABLE parts (iri text, n int) PARTITION BY RANGE (n);
+        CREATE TABLE low PARTITION OF parts FOR VALUES FROM (0) TO (10);
+        CREATE FOREIGN TABLE high (n int OPTIONS (predicate '<urn:n>'),
+            iri text OPTIONS (subject 'true')) SERVER s OPTIONS (class '<urn:High>');
+        ALTER TABLE parts ATTACH PARTITION high FOR VALUES FROM (10) TO (100);
+        INSERT INTO parts VALUES ('urn:a', 1), ('urn:b', 11), ('urn:c', 12);
+        UPDATE parts SET n = n + 1;
+        WITH gone AS (DELETE FROM parts WHERE n < 13 RETURNING *)
+            INSERT INTO person (iri, age) TABLE gone""")
+    assert local.rows("TABLE parts") == [("urn:c", 13)]
+    assert sorted(local.column("SELECT age FROM person")) == [2, 12]
+    local.execute("DROP TABLE parts")
+
+
+def test_no_update_is_lost(local):
+    local.execute(ANN)
+    other = local.connect()
+    local.execute("BEGIN; UPDATE person SET age = age + 1")
+    waiting = threading.Thread(target=other.execute, args=["UPDATE person SET age = age + 1"])
+    waiting.start()
+    wait_until(lambda: local.value("SELECT pg_blocking_pids(%s)", [other.pid]))
+    local.execute("COMMIT")
+    waiting.join()
+    assert local.column("SELECT age FROM person") == [32]
+
+    other.execute("BEGIN ISOLATION LEVEL REPEATABLE READ; TABLE person")
+    local.execute("UPDATE person SET age = age + 1")
+    assert other.error("UPDATE person SET age = age + 1").pgcode == "40001"
+
+
+def test_a_transaction_is_one_request_at_commit(remote, oxigraph):
+    remote.execute(ANN)
+    oxigraph.clear_requests()
+    remote.execute("BEGIN; UPDATE person SET age = 31; INSERT INTO person VALUES ('urn:bob')")
+    remote.execute("UPDATE person SET age = 32, motto = 'a'; UPDATE person SET motto = 'b'")
+    assert remote.rows("SELECT iri, age FROM person") == [("urn:ann", 30)]
+    assert updates(oxigraph) == []
+    remote.execute("COMMIT")
+    assert len(updates(oxigraph)) == 1
+    assert remote.rows("SELECT age, motto FROM person ORDER BY iri") == [(32, "b"), (None, None)]
+
+    remote.execute("UPDATE person SET age = 1; DELETE FROM person")
+    assert stored(remote) == set()
+
+
+def test_a_stale_value_is_not_built_upon(remote):
+    remote.execute(ANN)
+    error = remote.error("UPDATE person SET age = age + 1; UPDATE person SET age = age + 1")
+    assert "this transaction has changed" in str(error)
+    assert remote.execute("DELETE FROM person; UPDATE person SET age = 1") == 0
+    assert stored(remote) == set()
+
+
+def test_a_failure_at_commit_undoes_the_local_work(remote, oxigraph):
+    remote.execute("ALTER SERVER s OPTIONS (SET update_endpoint %s)", ["http://127.0.0.1:%d/" % free_port()])
+    remote.execute(f"BEGIN; CREATE TABLE work (); {ANN}")
+    assert "at commit" in str(remote.error("COMMIT"))
+    assert remote.value("SELECT to_regclass('work')") is None
+
+
+def test_what_an_endpoint_cannot_take(remote, oxigraph):
+    add(remote, '[] a :Person ; :age 1')
+    oxigraph.clear_requests()
+    assert "blank node" in str(remote.error("DELETE FROM person"))
+    assert "blank node" in str(remote.error("UPDATE person SET name = 'x'"))
+    assert remote.error(f"BEGIN; {ANN}; PREPARE TRANSACTION 'p'").pgcode == "0A000"
+    remote.execute("ROLLBACK; ALTER SERVER s OPTIONS (DROP update_endpoint)")
+    assert "update_endpoint" in str(remote.error(ANN))
+    assert updates(oxigraph) == []
+
+
+def test_virtuoso(module_db, virtuoso):
+    virtuoso.clear("urn:writes")
+    db = set_up(module_db, f"OPTIONS (endpoint '{virtuoso.url}', "
+                           f"update_endpoint '{virtuoso.update_url}')")
+    db.execute("ALTER FOREIGN TABLE person OPTIONS (graph '<urn:writes>')")
+    virtuoso.load('<urn:bob> a <urn:Person> ; <urn:age> 1 ; <urn:name> '
+                  '"Bob"^^<http://www.w3.org/2001/XMLSchema#string> .', "urn:writes")
+    db.execute(ANN)
+    db.execute("UPDATE person SET age = age + 1, name = name || '!'")
+    assert db.rows("SELECT name, age FROM person ORDER BY 1") == [("Ann!", 31), ("Bob!", 2)]
+    db.execute("DELETE FROM person")
+    assert virtuoso.query("SELECT * FROM <urn:writes> { ?s ?p ?o }")["results"]["bindings"] == []

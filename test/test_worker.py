@@ -1,0 +1,360 @@
+"""The launcher, upkeep and scheduled refreshes, in a cluster that preloads the library."""
+
+import json
+import threading
+import time
+from collections import defaultdict
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import urlsplit
+
+import pytest
+
+from support.process import wait_until
+
+LAUNCHER = "SELECT pid FROM pg_stat_activity WHERE backend_type = 'sparql_fdw launcher'"
+
+
+class Resource:
+    """What one path answers. While "gate" is clear, the second half of the body is held back."""
+
+    def __init__(self):
+        self.body = ""
+        self.headers = {}
+        self.is_cut = False
+        self.gate = threading.Event()
+        self.gate.set()
+        self.times = []
+
+    def set_numbers(self, *numbers):
+        self.body = json.dumps({"head": {"vars": ["n"]}, "results": {"bindings": [
+            {"n": {"type": "literal", "value": str(number)}} for number in numbers]}})
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        resource = self.server.resources[urlsplit(self.path).path[1:]]
+        body = resource.body.encode()
+        resource.times.append(time.monotonic())
+        asked = {self.headers["If-None-Match"], self.headers["If-Modified-Since"]}
+        is_unchanged = asked & set(resource.headers.values())
+        self.send_response(304 if is_unchanged else 200)
+        for name, value in {**resource.headers, "Content-Length": len(body)}.items():
+            self.send_header(name, value)
+        self.end_headers()
+        if not is_unchanged:
+            self.wfile.write(body[:len(body) // 2])
+            resource.gate.wait(60)
+            if not resource.is_cut:
+                self.wfile.write(body[len(body) // 2:])
+
+    do_POST = do_GET
+
+    def log_message(self, *arguments):
+        pass
+
+
+class Web(ThreadingHTTPServer):
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), Handler)
+        self.resources = defaultdict(Resource)
+        threading.Thread(target=self.serve_forever, args=[0.02], daemon=True).start()
+
+    def handle_error(self, request, client_address):
+        """A job that is stopped hangs up."""
+
+    def url(self, name):
+        return f"http://127.0.0.1:{self.server_port}/{name}"
+
+    def document(self, name, body):
+        self.resources[name].body = body
+        return self.resources[name]
+
+    def table(self, db, name, *numbers):
+        """Makes a foreign table (n int) with these rows."""
+        db.execute(f"""
+            CREATE SERVER {name} FOREIGN DATA WRAPPER sparql_fdw
+                OPTIONS (endpoint '{self.url(name)}', dialect 'standard', retries '0');
+            CREATE FOREIGN TABLE {name} (n int) SERVER {name}
+                OPTIONS (query 'SELECT ?n {{ ?s ?p ?n }}', pushdown 'false')""")
+        self.resources[name].set_numbers(*numbers)
+        return self.resources[name]
+
+
+@pytest.fixture
+def web():
+    with Web() as server:
+        yield server
+        for resource in server.resources.values():
+            resource.gate.set()
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def preloaded(make_module_cluster):
+    return make_module_cluster({"sparql_fdw.naptime": "100ms", "autovacuum": "off"}, preload=True)
+
+
+@pytest.fixture
+def live(preloaded):
+    """A database that the worker looks after."""
+    with preloaded.temporary_database() as database:
+        yield database
+
+
+def statuses(db, name="j"):
+    return db.column("SELECT status FROM rdf.job_runs WHERE name = %s ORDER BY run", [name])
+
+
+def wait_for_status(db, status, name="j"):
+    wait_until(lambda: status in statuses(db, name), what=f"a run of {name} that is {status}")
+
+
+def graph(db):
+    return sorted(db.column("SELECT rdf.str(object) FROM rdf.quads WHERE graph = '<urn:g>'"))
+
+
+def schedule_graph(db, url, every="1 hour", name="j"):
+    db.execute("SELECT rdf.schedule(%s, %s, source => %s, graph => 'urn:g')", [name, every, url])
+
+
+def start_stuck_job(db, web, name="j"):
+    resource = web.document(name, '<urn:a> <urn:p> "slow" .')
+    resource.gate.clear()
+    schedule_graph(db, web.url(name), name=name)
+    wait_until(lambda: resource.times, what="the download to begin")
+    return resource
+
+
+def test_the_launcher_comes_back(live):
+    first = wait_until(lambda: live.column(LAUNCHER))
+    live.execute("SELECT pg_terminate_backend(%s)", first)
+    wait_until(lambda: live.column(LAUNCHER) not in ([], first), what="a new launcher")
+
+
+def test_an_idle_cluster_starts_no_process_and_writes_nothing(live):
+    live.execute("SELECT rdf.update('INSERT DATA { <urn:a> <urn:p> 1 }')")
+    live.execute("ALTER SYSTEM SET log_min_messages = debug1")
+    live.execute("SELECT pg_reload_conf()")
+
+    def activity():
+        return (live.cluster.log().count("starting background worker"),
+                live.value("SELECT pg_snapshot_xmax(pg_current_snapshot())"))
+
+    def is_quiet():
+        before = activity()
+        time.sleep(0.6)
+        return before[0] > 0 and activity() == before
+
+    wait_until(is_quiet, 10, "six naps without activity")
+    live.execute("ALTER SYSTEM RESET log_min_messages")
+    live.execute("SELECT pg_reload_conf()")
+
+
+def test_settings_are_reloaded(live, web):
+    def set_max_jobs(value):
+        live.execute(f"ALTER SYSTEM SET sparql_fdw.max_jobs = {value}")
+        live.execute("SELECT pg_reload_conf()")
+
+    set_max_jobs(0)
+    wait_until(lambda: live.value("SHOW sparql_fdw.max_jobs") == "0")
+    web.document("d", '<urn:a> <urn:p> "x" .')
+    schedule_graph(live, web.url("d"))
+    time.sleep(0.4)
+    assert statuses(live) == []
+    set_max_jobs("DEFAULT")
+    wait_for_status(live, "succeeded")
+
+
+def test_the_extension_and_the_database_can_be_dropped_mid_job(preloaded, web):
+    with preloaded.create_database(extension=False) as db:
+        db.execute("CREATE EXTENSION sparql_fdw")
+        start_stuck_job(db, web, "first")
+        db.execute("SET statement_timeout = '10s'; DROP EXTENSION sparql_fdw")
+        db.execute("CREATE EXTENSION sparql_fdw")
+        start_stuck_job(db, web, "second")
+    with preloaded.connect() as admin:
+        admin.execute(f"DROP DATABASE {db.name}")
+    preloaded.check_log()
+
+
+def test_closures_and_thin_blocks_are_looked_after(live):
+    live.execute("""
+        INSERT INTO rdf.quads SELECT rdf.iri('urn:s' || i), '<urn:p>', rdf.literal('text ' || i)
+            FROM generate_series(1, 20000) i;
+        SELECT rdf.materialize_path('up', '<urn:up>+')""")
+    live.execute("""
+        SELECT rdf.update('INSERT DATA { <urn:a> <urn:up> <urn:b> . <urn:b> <urn:up> <urn:c> }');
+        DELETE FROM rdf.quads WHERE rdf.str(object) ~ 'text .*[1-9]$'""")
+    wait_until(lambda: live.rows("SELECT pairs, is_current FROM rdf.closures") == [(3, True)])
+    wait_until(lambda: live.value("SELECT terms < 5000 FROM rdf.store_stats"))
+    assert live.value("SELECT rdf.verify() AND count(*) = 2002 FROM rdf.quads")
+
+
+@pytest.mark.parametrize("setup, source", [
+    ("CREATE MATERIALIZED VIEW copy AS TABLE numbers", None),
+    ("CREATE MATERIALIZED VIEW copy AS TABLE numbers; CREATE UNIQUE INDEX ON copy (n)", None),
+    ("CREATE TABLE copy (note text, n bigint PRIMARY KEY); INSERT INTO copy (n) VALUES (1), (2); "
+     "CREATE TABLE child (n bigint REFERENCES copy); INSERT INTO child VALUES (2)", "numbers"),
+])
+def test_readers_go_on_while_rows_are_replaced(live, web, setup, source):
+    resource = web.table(live, "numbers", 1, 2)
+    live.execute(setup)
+    resource.set_numbers(2, 3, 4)
+    resource.gate.clear()
+    resource.times.clear()
+    live.execute("SELECT rdf.schedule('j', '1 hour', 'copy', %s)", [source])
+    wait_until(lambda: resource.times)
+    live.execute("SET lock_timeout = '1s'; SET enable_seqscan = off")
+    assert live.column("SELECT n FROM copy ORDER BY n") == [1, 2]
+    assert statuses(live) == ["running"]
+    resource.gate.set()
+    wait_for_status(live, "succeeded")
+    assert live.column("SELECT n FROM copy ORDER BY n") == [2, 3, 4]
+
+    resource.is_cut = True
+    assert live.value("SELECT rdf.run_job('j')") == "failed"
+    assert live.column("SELECT n FROM copy ORDER BY n") == [2, 3, 4]
+    assert live.rows("SELECT rows, error IS NULL FROM rdf.job_runs ORDER BY run")[:2] == [
+        (3, True), (None, False)]
+
+
+def test_a_job_repeats_and_backs_off(live, web):
+    resource = web.document("d", '<urn:a> <urn:p> "old" .')
+    schedule_graph(live, web.url("d"), "100 ms")
+    wait_until(lambda: statuses(live).count("succeeded") >= 3)
+    resource.body = '<urn:a> <urn:p> "new" . <urn:a> <urn:p> broken'
+    wait_until(lambda: statuses(live).count("failed") >= 4)
+    assert graph(live) == ["old"]
+    assert live.value("SELECT next_run - last_run >= '0.8 s' FROM rdf.jobs")
+    resource.body = '<urn:a> <urn:p> "new" .'
+    wait_until(lambda: graph(live) == ["new"])
+    assert live.value("SELECT failures FROM rdf.jobs") == 0
+
+
+def test_a_slow_download_holds_up_nothing(live, web):
+    for number in range(3):
+        slow = start_stuck_job(live, web, f"slow{number}")
+    web.document("slow3", "").gate.clear()
+    schedule_graph(live, web.url("slow3"), "100 ms", "slow3")
+    live.execute("SET lock_timeout = '5s'; INSERT INTO rdf.quads VALUES ('<urn:a>', '<urn:p>', '1')")
+    live.execute("CREATE MATERIALIZED VIEW v AS SELECT 1 AS n WITH NO DATA")
+    live.execute("SELECT rdf.schedule('j', '1 hour', 'v')")
+    wait_for_status(live, "succeeded")
+    assert live.value("TABLE v") == 1 and len(slow.times) == 1
+
+
+def test_a_job_never_overlaps_itself(live, web):
+    resource = start_stuck_job(live, web)
+    assert live.error("SET lock_timeout = '300ms'; SELECT rdf.run_job('j')").pgcode == "55P03"
+    assert len(resource.times) == 1
+    live.execute("SET statement_timeout = '10s'; SELECT rdf.unschedule('j')")
+    assert live.rows("TABLE rdf.jobs") == live.rows("TABLE rdf.job_runs") == graph(live) == []
+
+
+def test_a_job_that_is_terminated_is_recorded_and_retried(live, web):
+    live.execute("INSERT INTO rdf.quads VALUES ('<urn:a>', '<urn:p>', '\"old\"', '<urn:g>')")
+    resource = start_stuck_job(live, web)
+    assert live.column("SELECT pg_terminate_backend(pid) FROM pg_stat_activity "
+                       "WHERE backend_type = 'sparql_fdw job' AND query = 'job j'") == [True]
+    wait_for_status(live, "failed")
+    assert graph(live) == ["old"]
+    resource.gate.set()
+    wait_for_status(live, "succeeded")
+    assert graph(live) == ["slow"]
+
+
+def test_jobs_survive_restart_dump_and_restore(preloaded, web):
+    with preloaded.create_database() as db:
+        resource = start_stuck_job(db, web)
+        web.table(db, "numbers", 5)
+        db.execute("CREATE TABLE copy (n int); CREATE TABLE gone (n int)")
+        db.execute("SELECT rdf.schedule('t', '1 hour', 'copy', 'numbers'), "
+                   "rdf.schedule('gone', '1 hour', 'gone', 'numbers'); DROP TABLE gone")
+        wait_for_status(db, "succeeded", "t")
+    preloaded.restart()
+    resource.gate.set()
+    with preloaded.connect(db.name) as db, preloaded.create_database(extension=False) as restored:
+        wait_until(lambda: graph(db) == ["slow"])
+        assert "no longer exists" in db.value("SELECT last_error FROM rdf.jobs WHERE name = 'gone'")
+        web.resources["numbers"].set_numbers(6)
+        restored.psql(preloaded.run("pg_dump", db.name))
+        assert restored.column("SELECT name FROM rdf.jobs ORDER BY 1") == ["j", "t"]
+        wait_until(lambda: restored.column("TABLE copy") == [6])
+        for database in db, restored:
+            database.execute("SELECT rdf.unschedule(name) FROM rdf.jobs")
+
+
+def test_a_job_runs_as_its_owner_with_a_safe_search_path(live, web):
+    web.table(live, "numbers", 1)
+    owner = live.create_role()
+    live.execute(f"""
+        CREATE TABLE copy (n int, who text DEFAULT current_user,
+                           path text DEFAULT current_setting('search_path'));
+        GRANT INSERT, DELETE ON copy TO {owner}; GRANT SELECT ON numbers TO {owner};
+        ALTER DATABASE {live.name} SET search_path = public, pg_catalog""")
+    live.connect(owner).execute("SELECT rdf.schedule('j', '100 ms', 'copy', 'numbers')")
+    wait_for_status(live, "succeeded")
+    assert live.rows("TABLE copy") == [(1, owner, "pg_catalog, pg_temp")]
+    live.execute(f"REVOKE SELECT ON numbers FROM {owner}")
+    wait_until(lambda: "42501" in live.column("SELECT sqlstate FROM rdf.job_runs"))
+
+
+# The rest need no worker.
+
+@pytest.mark.parametrize("header, values", [
+    ("ETag", ['"1"', '"2"']),
+    ("Last-Modified", ["Mon, 01 Jan 2024 00:00:00 GMT", "Tue, 02 Jan 2024 00:00:00 GMT"])])
+def test_an_unchanged_url_is_not_loaded_again(db, web, header, values):
+    resource = web.document("d", '[] <urn:p> "a" .')
+    resource.headers = {header: values[0]}
+    schedule_graph(db, web.url("d"))
+    assert db.column("SELECT rdf.run_job('j') FROM generate_series(1, 3)") == [
+        "succeeded", "unchanged", "unchanged"]
+    db.execute("SELECT rdf.update('DROP GRAPH <urn:g>'), rdf.run_job('j')")
+    assert graph(db) == ["a"]
+    resource.body, resource.headers = '[] <urn:p> "b" .', {header: values[1]}
+    assert db.value("SELECT rdf.run_job('j')") == "succeeded" and graph(db) == ["b"]
+
+
+def test_a_graph_from_a_construct(db, oxigraph):
+    oxigraph.load('<urn:a> <urn:p> "a", "b" ; <urn:q> "c" .')
+    db.execute("CREATE SERVER s FOREIGN DATA WRAPPER sparql_fdw OPTIONS (endpoint %s)",
+               [oxigraph.url])
+    db.execute("SELECT rdf.schedule('j', '1 day', source => 'CONSTRUCT WHERE { ?s <urn:p> ?o }', "
+               "server => 's', graph => 'urn:g'), rdf.run_job('j')")
+    assert graph(db) == ["a", "b"]
+    oxigraph.update('DELETE DATA { <urn:a> <urn:p> "a" }')
+    db.execute("SELECT rdf.run_job('j')")
+    assert graph(db) == ["b"]
+
+
+def test_the_record_is_bounded(db):
+    db.execute("CREATE MATERIALIZED VIEW v AS SELECT repeat(md5(i::text), 500) AS long "
+               "FROM generate_series(1, 2) i; SELECT rdf.schedule('j', '1 day', 'v')")
+    db.execute("SELECT rdf.run_job('j') FROM generate_series(1, 105)")
+    assert db.rows("SELECT count(*), max(run), min(rows) FROM rdf.job_runs") == [(100, 105, 2)]
+    assert db.value("SELECT sum(length(long)) FROM v") == 32000
+
+
+def test_bad_definitions(db):
+    db.execute("""
+        CREATE TABLE t (n int PRIMARY KEY); CREATE TABLE u (m int); CREATE TABLE source (n int);
+        CREATE TABLE child (n int REFERENCES t ON DELETE CASCADE)""")
+    for arguments, message in [
+            ("'j', '1 h'", "do not say what to refresh"),
+            ("'j', '1 h', 't', graph => 'urn:g'", "do not say what to refresh"),
+            ("'j', '0 s', 't'", "greater than zero"),
+            ("'j', NULL, 't'", "needs a name and an interval"),
+            ("repeat('j', 64), '1 h', 't'", "1 to 63 bytes"),
+            ("'j', '1 h', 'absent'", "does not exist"),
+            ("'j', '1 h', 't'", "not a materialized view"),
+            ("'j', '1 h', 'u', 'source'", "no column in common"),
+            ("'j', '1 h', 't', 'source'", "ON DELETE action"),
+            ("'j', '1 h', source => 'SELECT * {}', graph => 'urn:g'", "CONSTRUCT"),
+            ("'j', '1 h', source => 'DESCRIBE <urn:a>', graph => 'g'", "IRI"),
+            ("'j', '1 h', source => 'DESCRIBE <urn:a>', graph => 'urn:g', server => 'x'",
+             'server "x" does not exist')]:
+        assert message in str(db.error(f"SELECT rdf.schedule({arguments})"))
+    assert db.error("SELECT rdf.run_job('j')").pgcode == "42704"
+    assert db.error("SELECT rdf.unschedule('j')").pgcode == "42704"
