@@ -33,7 +33,8 @@ def test_fault_of_other_engines(shared, module_db, case):
 @pytest.mark.parametrize("case", cases("bsbm/queries.jsonl", json_lines, "name"))
 def test_bsbm_row_count(bsbm_db, case):
     function = "rows" if case["form"] == "select" else "construct"
-    assert bsbm_db.value(f"SELECT count(*) FROM rdf.{function}(%s)", [case["query"]]) == case["rows"]
+    count = bsbm_db.value(f"SELECT count(*) FROM rdf.{function}(%s)", [case["query"]])
+    assert count == case["rows"]
 
 
 @pytest.mark.parametrize("extension", ["ttl", "rdf"])

@@ -3,7 +3,6 @@
 import csv
 import io
 
-import psycopg2
 import pytest
 
 from w3c.compare import assert_same_rows
@@ -14,10 +13,6 @@ from w3c.terms import blank, literal
 MANIFESTS = ["w3c/sparql/sparql10/manifest.ttl",
              *(f"w3c/sparql/sparql11/manifest-sparql11-{part}.ttl"
                for part in ("query", "update", "results"))]
-
-# SPARQL 1.0 tests that a later standard contradicts. Each must go on failing.
-EXCLUDED = {
-}
 
 
 def check_syntax(db, test):
@@ -53,9 +48,6 @@ CHECKS = {"QueryEvaluationTest": check_query, "UpdateEvaluationTest": check_upda
 
 
 @pytest.mark.parametrize("test", entries(*MANIFESTS))
-def test_entry(shared, module_db, test, request):
-    if test.name in EXCLUDED:
-        request.applymarker(pytest.mark.xfail(reason=EXCLUDED[test.name], strict=True,
-                                              raises=(AssertionError, psycopg2.ProgrammingError)))
+def test_entry(shared, module_db, test):
     (kind,) = test.types
     (check_syntax if "Syntax" in kind else CHECKS[kind])(module_db, test)

@@ -4,7 +4,7 @@ import contextlib
 import re
 
 from . import results
-from .compare import assert_same_answer, assert_same_graph
+from .compare import assert_same_answer, assert_same_graph, by_value
 from .terms import iri, parse_term, parse_turtle
 
 _COMMENT_OR_IRI = r"<[^<>\s]*>|#.*"
@@ -63,7 +63,9 @@ def check_query(db, test, **arguments):
     with rolled_back(db):
         load_dataset(db, test["action"], query)
         actual = answer(db, query, format, base=file.iri, **arguments)
+    # The suite's TSV files respell the numbers of their data.
     assert_same_answer(actual, results.from_file(test["result"]), query,
+                       normalize=by_value if format == "tsv" else None,
                        reduced=test["resultCardinality"] is not None)
 
 

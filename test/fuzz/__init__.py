@@ -1,0 +1,1 @@
+"""Seeded mutation of small documents, for the parsers to survive."""

@@ -1,0 +1,111 @@
+"""Every parser meets damaged input with an answer or a proper error, and never with a crash.
+
+scripts/sanitize runs this with the sanitizers. SPARQL_FDW_SEEDS=100-500 runs those seeds in place
+of the usual one.
+"""
+
+import gzip
+import re
+from random import Random
+
+import psycopg2
+import pytest
+
+from fuzz.mutate import mutate, read_seeds
+from support.canned import CannedServer
+from support.seeds import seeds
+from w3c.runner import rolled_back
+
+INPUTS_A_SEED = 400
+DATA = "PREFIX : <x:/> :a :p 1, 2.5, :b ; :q 'a'@en . :b :p :a, [] . :g { :a :p 3 }"
+NATIVE_TYPES = ["bigint", "numeric", "float4", "timestamptz", "date", "time", "interval", "bytea"]
+
+# The sanitizer cannot see inside PostgreSQL's small allocations. Text this long is given a block
+# of its own, so that reading past its end is caught.
+PADDING = " " * 8200
+
+
+def as_text(data):
+    return data.decode(errors="ignore").replace("\0", "")
+
+
+class Targets:
+    """Each method gives one input to a parser, and goes on to use whatever that accepts."""
+
+    def __init__(self, db, server):
+        self.db = db
+        self.server = server
+
+    def _parses_as_local(self, text, language):
+        algebra = self.db.value("SELECT rdf.parse(%s, language => %s)", [PADDING + text, language])
+        return not re.search(r"service|load", algebra, re.IGNORECASE)
+
+    def _query(self, text, language):
+        if self._parses_as_local(text, language):
+            self.db.execute("SELECT rdf.explain(%s, run => true, language => %s)", [text, language])
+
+    def sparql(self, data, random):
+        self._query(as_text(data), "sparql")
+
+    def serql(self, data, random):
+        self._query(as_text(data), "serql")
+
+    def update(self, data, random):
+        if self._parses_as_local(as_text(data), "update"):
+            self.db.execute("SELECT rdf.update(%s)", [as_text(data)])
+
+    def term(self, data, random):
+        text = self.db.value("SELECT %s::text::rdfterm::text", [as_text(data)])
+        assert self.db.value("SELECT %s::rdfterm = %s::rdfterm", [text, as_text(data)])
+        self.db.execute(f"SELECT %s::rdfterm::{random.choice(NATIVE_TYPES)}", [text])
+
+    def document(self, data, random):
+        if random.random() < 0.1:
+            packed = gzip.compress(data, mtime=0), as_text(data).encode("utf-16")
+            data = mutate(random, packed)
+        format = random.choice([None] * 8 + ["ntriples", "nquads", "turtle", "trig", "rdfxml"])
+        self.db.execute("SELECT rdf.load_data(%s, %s, skip_bad_lines => %s)",
+                        [data, format, random.random() < 0.1])
+        count = self.db.value("SELECT count(*) FROM rdf.dump()")
+        dump = "\n".join(self.db.column("SELECT rdf.dump('trig')"))
+        try:
+            self.db.execute("SELECT rdf.update('DROP ALL')")
+            assert self.db.value("SELECT rdf.load_data(%s, 'trig')", [dump]) == count
+        except psycopg2.DataError as error:
+            raise AssertionError(f"what was loaded does not read back: {error}") from error
+
+    def results(self, data, random):
+        self.server.pieces = [data]
+        self.db.execute("SELECT rdf.results(%s, 'tsv', server => 'canned')",
+                        ["SELECT ?s ?o { ?s ?p ?o }"])
+
+
+@pytest.fixture(scope="module")
+def targets(module_db):
+    with CannedServer() as server:
+        server.create_in(module_db, "canned")
+        module_db.execute("SELECT rdf.load_data(%s); SET statement_timeout = '20s'", [DATA])
+        yield Targets(module_db, server)
+
+
+def outcome(targets, kind, data, random):
+    """The SQLSTATE of the error, or None."""
+    try:
+        with rolled_back(targets.db):
+            getattr(targets, kind)(data, random)
+    except (psycopg2.Error, AssertionError, UnicodeError) as error:
+        code = getattr(error, "pgcode", None)
+        if code is None or code.startswith(("XX", "57")):
+            pytest.fail(f"{error}\non {data[:3000]!r}", pytrace=False)
+        return code
+    return None
+
+
+@pytest.mark.parametrize("seed", seeds(1))
+@pytest.mark.parametrize("kind", ["sparql", "update", "serql", "term", "document", "results"])
+def test_parser_survives(targets, kind, seed):
+    random = Random(seed)
+    originals = read_seeds(kind)
+    outcomes = {outcome(targets, kind, mutate(random, originals), random)
+                for _ in range(INPUTS_A_SEED)}
+    assert None in outcomes and len(outcomes) > 1, "the inputs should be both good and bad"
