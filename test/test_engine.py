@@ -8,8 +8,10 @@ import pytest
 PREFIX = "PREFIX : <http://e/> "
 ITEMS = 6000
 SWITCHES = ["rewrites", "join_order", "index_join", "merge_join", "hash_join", "id_expressions"]
-SETTINGS = ["RESET ALL", "SET work_mem = '64kB'; SET hash_mem_multiplier = 1"] + [
-    f"SET sparql_fdw.enable_{switch} = off" for switch in SWITCHES]
+LITTLE_MEMORY = ("SET work_mem = '64kB'; SET hash_mem_multiplier = 1;"
+                 " SET sparql_fdw.join_cache_size = 0")
+SETTINGS = [LITTLE_MEMORY, "RESET ALL"] + [
+    f"SET sparql_fdw.join_cache_size = 0; SET sparql_fdw.enable_{switch} = off" for switch in SWITCHES]
 
 Item = collections.namedtuple("Item", "n name owner size tags")
 
@@ -119,14 +121,14 @@ ORDERED_CASES = {
 
 @pytest.mark.parametrize("settings", SETTINGS)
 def test_every_method_gives_the_right_rows(store, settings):
-    store.execute("RESET ALL; " + settings)
+    store = store.connect()
+    store.execute(settings)
     for name, (query, columns, expected) in CASES.items():
         if name != "join on computed keys" or "rewrites" not in settings:
             assert (collections.Counter(select(store, query, columns))
                     == collections.Counter(expected)), name
     for name, (query, columns, expected) in ORDERED_CASES.items():
         assert select(store, query, columns) == expected, name
-    store.execute("RESET ALL")
 
 
 @pytest.mark.parametrize("name", ["sort", "aggregates", "join with a subquery",
@@ -135,10 +137,20 @@ def test_spills_past_work_mem(store, name):
     query, columns, _ = {**CASES, **ORDERED_CASES}[name]
     store.execute("SET temp_file_limit = 0")
     select(store, query, columns)
-    store.execute(SETTINGS[1])
+    store.execute(LITTLE_MEMORY)
     error = store.error(f"SELECT * FROM rdf.query(%s) AS t({columns})", [PREFIX + query])
     store.execute("RESET ALL")
     assert "temp_file_limit" in str(error)
+
+
+def test_what_is_kept_for_joins_follows_transactions(store):
+    query, columns, expected = CASES["chain"]
+    assert len(select(store, query, columns)) == len(expected)
+    store.execute("BEGIN")
+    store.execute("SELECT rdf.update(%s)", [PREFIX + "INSERT { ?i :n -1 } WHERE { ?i :n ?n }"])
+    assert len(select(store, query, columns)) == 4 * len(expected)
+    store.execute("ROLLBACK")
+    assert len(select(store, query, columns)) == len(expected)
 
 
 def test_plan_starts_from_the_selective_pattern(store):

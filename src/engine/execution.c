@@ -11,6 +11,26 @@
 
 #include "engine/execution.h"
 
+/* Enough for the values of a few batches. */
+#define SCRATCH_SIZE ((Size) 1024 * 1024)
+
+/* Kept from one query to the next, since the kernel charges dearly for fresh pages. */
+static MemoryContext spare_scratch = NULL;
+
+/* An AllocSet would hand each column back to malloc at every reset. */
+static MemoryContext
+take_scratch(MemoryContext parent)
+{
+	MemoryContext scratch = spare_scratch;
+
+	if (scratch == NULL)
+		return GenerationContextCreate(parent, "SPARQL expression", SCRATCH_SIZE, SCRATCH_SIZE,
+									   8 * SCRATCH_SIZE);
+	spare_scratch = NULL;
+	MemoryContextSetParent(scratch, parent);
+	return scratch;
+}
+
 Execution *
 execution_create(const VarTable *query_vars, Oid user)
 {
@@ -20,7 +40,7 @@ execution_create(const VarTable *query_vars, Oid user)
 	Execution *exec = palloc0(sizeof(Execution));
 
 	exec->context = context;
-	exec->scratch = AllocSetContextCreate(context, "SPARQL expression", ALLOCSET_DEFAULT_SIZES);
+	exec->scratch = take_scratch(context);
 	exec->store = store_open(GetActiveSnapshot());
 	exec->terms = termspace_create(exec->store);
 	exec->functions.context = context;
@@ -42,5 +62,11 @@ void
 execution_end(Execution *exec)
 {
 	store_close(exec->store);
+	if (spare_scratch == NULL)
+	{
+		spare_scratch = exec->scratch;
+		MemoryContextReset(spare_scratch);
+		MemoryContextSetParent(spare_scratch, TopMemoryContext);
+	}
 	MemoryContextDelete(exec->context);
 }

@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include <limits.h>
+
 #include "utils/guc.h"
 
 #include "engine/settings.h"
@@ -15,6 +17,7 @@ bool engine_enable_merge_join = true;
 bool engine_enable_hash_join = true;
 bool engine_enable_id_expressions = true;
 bool engine_enable_closures = true;
+int engine_join_cache_size = 64 * 1024;
 
 static void
 define_switch(const char *name, const char *description, bool *variable)
@@ -45,4 +48,8 @@ engine_define_settings(void)
 				  &engine_enable_id_expressions);
 	define_switch("sparql_fdw.enable_closures", "Enables the use of materialized paths.",
 				  &engine_enable_closures);
+	DefineCustomIntVariable("sparql_fdw.join_cache_size",
+							"Sets the memory in which a connection keeps patterns ready for joins.",
+							NULL, &engine_join_cache_size, engine_join_cache_size, 0, MAX_KILOBYTES,
+							PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
 }

@@ -1,6 +1,6 @@
 /*
  * settings.h
- *	  The engine's settings.  Each turns off one optimization, and none changes an answer.
+ *	  The engine's settings.  None changes an answer.
  */
 #ifndef ENGINE_SETTINGS_H
 #define ENGINE_SETTINGS_H
@@ -12,6 +12,7 @@ extern bool engine_enable_merge_join;
 extern bool engine_enable_hash_join;
 extern bool engine_enable_id_expressions;
 extern bool engine_enable_closures;
+extern int engine_join_cache_size; /* in kilobytes */
 
 extern void engine_define_settings(void);
 

@@ -148,7 +148,7 @@ join_with_window(Lookup *self)
 
 	for (QuadPosition position = 0; position < QUAD_WIDTH; position++)
 	{
-		const TermId *source = self->access->window.column[position];
+		const TermId *source = self->access->window->column[position];
 		TermId *result;
 
 		if (!(self->produced & POSITION_BIT(position)))

@@ -5,13 +5,16 @@
  * Few keys are sought one at a time.  Keys that lie close together, as they do when the input is
  * sorted, are matched with one scan from the least to the greatest.  Once the work so far would
  * have paid for reading all of the pattern's quads, they are read and kept.  So a wrong estimate
- * costs at most about twice the best method.
+ * costs no more than a few times the best method.
  */
 #include "postgres.h"
 
 #include <float.h>
 
+#include "miscadmin.h"
+
 #include "engine/exec/lookup_access.h"
+#include "engine/exec/window_cache.h"
 #include "engine/settings.h"
 
 #define WINDOW_ROW_COST 1.5
@@ -21,6 +24,9 @@
 
 /* Reading only the objects that pass must save this much to be worth losing a useful order. */
 #define SPAN_FRACTION 0.3
+
+/* How many times the work done so far may be staked on an estimate. */
+#define TRUST 8
 
 static const IdSpan every_id = {0, MAX_TERM_ID};
 
@@ -68,29 +74,53 @@ lookup_access_create(Execution *exec, const LookupPattern *pattern, int known)
 		access->ids[position] = pattern->slots[position].id;
 	quad_scan_init(&access->scan, exec, order, known, pattern->wanted & ~known, pattern->slots,
 				   &quad->graph);
+
+	access->window_columns = access->scan.columns;
+	for (int i = access->nprefix; i < access->scan.nkeys; i++)
+		access->window_columns |= POSITION_BIT(access->scan.positions[i]);
 	return access;
 }
 
 /* Seeks read only the columns that they return, but a window needs the keys as well. */
-static bool
-fill_window(LookupAccess *access, const LookupPattern *pattern, IdSpan keys, double expected_rows)
+static QuadScan *
+window_scan(LookupAccess *access, const LookupPattern *pattern)
 {
 	QuadScan *scan = &access->scan;
 
-	if (access->ranges == NULL)
-	{
-		int wanted = pattern->wanted & ~access->known;
+	if (scan->columns != access->window_columns)
+		quad_scan_init(scan, scan->exec, scan->order, access->known, access->window_columns,
+					   pattern->slots, &pattern->step->node->graph);
+	return scan;
+}
 
-		for (int i = access->nprefix; i < scan->nkeys; i++)
-			wanted |= POSITION_BIT(scan->positions[i]);
-		quad_scan_init(scan, scan->exec, scan->order, access->known, wanted, pattern->slots,
-					   &pattern->step->node->graph);
-		access->ranges = palloc(BATCH_ROWS * sizeof(WindowRange));
-	}
-	if (expected_rows > window_max_rows(scan))
-		return false;
+static const Window *
+merge_window(LookupAccess *access, const LookupPattern *pattern, IdSpan keys, double expected_rows)
+{
+	QuadScan *scan = window_scan(access, pattern);
+	Size max_bytes = get_hash_memory_limit();
+
+	if (window_bytes(scan, expected_rows) > max_bytes)
+		return NULL;
 	quad_scan_range(scan, access->ids, access->nprefix, keys);
-	return window_fill(&access->window, scan, scan->positions[access->nprefix], expected_rows);
+	if (!window_fill(&access->merged, scan, scan->positions[access->nprefix], expected_rows,
+					 max_bytes))
+		return NULL;
+	return &access->merged;
+}
+
+/* "outlook" is the work that is expected without it. */
+static const Window *
+whole_window(LookupAccess *access, const LookupPattern *pattern, double outlook)
+{
+	if (access->whole_rows < 0)
+		access->whole_rows =
+			quad_scan_estimate(&access->scan, access->ids, access->nprefix, every_id);
+	if (outlook < access->whole_rows * WINDOW_ROW_COST)
+		return NULL;
+	access->whole = window_cache_fill(window_scan(access, pattern), access->ids, access->nprefix,
+									  access->whole_rows);
+	access->whole_rows = DBL_MAX / 4;
+	return access->whole;
 }
 
 static IdSpan
@@ -106,13 +136,20 @@ key_span(const TermId *keys, int count)
 	return span;
 }
 
-static bool
+static const Window *
 choose_window(LookupAccess *access, const LookupPattern *pattern, const TermId *keys, int count)
 {
 	double seeking = count * SEEK_COST;
 	double merging = DBL_MAX;
 	double span_rows = 0;
 	IdSpan span = every_id;
+	double cost;
+
+	if (engine_enable_hash_join && access->spent == 0)
+		access->whole =
+			window_cache_find(&access->scan, access->ids, access->nprefix, access->window_columns);
+	if (access->whole != NULL)
+		return access->whole;
 
 	if (count >= MIN_WINDOW_KEYS && engine_enable_merge_join)
 	{
@@ -122,23 +159,19 @@ choose_window(LookupAccess *access, const LookupPattern *pattern, const TermId *
 	}
 
 	/* A merge that moves on with each batch reads no more than a whole window would. */
-	access->spent += merging < seeking && keys[0] == span.low && keys[count - 1] == span.high ?
-						 merging / 2 :
-						 Min(seeking, merging);
+	cost = merging < seeking && keys[0] == span.low && keys[count - 1] == span.high ?
+			   merging / 2 :
+			   Min(seeking, merging);
+	access->spent += cost + 1;
 	if (engine_enable_hash_join && access->spent >= MIN_WINDOW_KEYS * SEEK_COST)
 	{
-		if (access->whole_rows < 0)
-			access->whole_rows =
-				quad_scan_estimate(&access->scan, access->ids, access->nprefix, every_id);
-		if (access->spent >= access->whole_rows * WINDOW_ROW_COST)
-		{
-			access->window_is_whole = fill_window(access, pattern, every_id, access->whole_rows);
-			if (access->window_is_whole)
-				return true;
-			access->whole_rows = DBL_MAX / 4;
-		}
+		/* The planner's estimate is believed only so far, since a LIMIT may cut the input short. */
+		double planned = Min(cost / count * pattern->step->input->rows, access->spent * TRUST);
+
+		if (whole_window(access, pattern, Max(access->spent, planned)) != NULL)
+			return access->whole;
 	}
-	return merging < seeking && fill_window(access, pattern, span, span_rows);
+	return merging < seeking ? merge_window(access, pattern, span, span_rows) : NULL;
 }
 
 bool
@@ -153,14 +186,17 @@ lookup_access_use_window(LookupAccess *access, const LookupPattern *pattern, con
 		return false;
 	position = scan->positions[access->nprefix];
 	keys = in->column[pattern->slots[position].var] + first;
-	if (!access->window_is_whole && !choose_window(access, pattern, keys, end - first))
+	access->window = choose_window(access, pattern, keys, end - first);
+	if (access->window == NULL)
 		return false;
 
-	window_find(&access->window, position, keys, end - first, access->ranges + first);
+	if (access->ranges == NULL)
+		access->ranges = palloc(BATCH_ROWS * sizeof(WindowRange));
+	window_find(access->window, position, keys, end - first, access->ranges + first);
 	for (int i = access->nprefix + 1; i < scan->nkeys; i++)
 	{
 		const Slot *slot = &pattern->slots[scan->positions[i]];
-		const TermId *column = access->window.column[scan->positions[i]];
+		const TermId *column = access->window->column[scan->positions[i]];
 
 		for (int row = first; row < end; row++)
 			access->ranges[row] =

@@ -25,9 +25,11 @@ typedef struct LookupAccess
 	TermId ids[QUAD_WIDTH]; /* by position: the constants, and the keys of the last seek */
 	const List *spans;		/* if not NIL, seek for each of these objects' ranges in turn */
 
-	Window window;
-	WindowRange *ranges; /* for each row of the batch */
-	bool window_is_whole;
+	const Window *window; /* the one that "ranges" are of */
+	WindowRange *ranges;  /* for each row of the batch */
+	Window merged;		  /* holds the quads of one batch's keys */
+	const Window *whole;
+	int window_columns;
 	double whole_rows; /* negative until estimated */
 	double spent;	   /* on work that a whole window would have saved */
 } LookupAccess;

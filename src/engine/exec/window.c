@@ -4,7 +4,6 @@
  */
 #include "postgres.h"
 
-#include "miscadmin.h"
 #include "port/pg_bitutils.h"
 #include "utils/memutils.h"
 
@@ -12,13 +11,19 @@
 
 #define BUCKETS_PER_ROW 2
 
-double
-window_max_rows(const QuadScan *scan)
-{
-	Size row_size =
-		pg_number_of_ones[scan->columns] * sizeof(TermId) + BUCKETS_PER_ROW * sizeof(uint32);
+/* Room for an estimate to be a little low. */
+#define SLACK 1.05
 
-	return (double) Min(get_hash_memory_limit() / row_size, MaxAllocSize / sizeof(TermId) - 1);
+static Size
+row_size(const QuadScan *scan)
+{
+	return pg_number_of_ones[scan->columns] * sizeof(TermId) + BUCKETS_PER_ROW * sizeof(uint32);
+}
+
+Size
+window_bytes(const QuadScan *scan, double expected_rows)
+{
+	return (Size) (expected_rows * SLACK) * row_size(scan);
 }
 
 static void *
@@ -28,9 +33,11 @@ resize(void *array, Size size)
 }
 
 static void
-set_capacity(Window *window, const QuadScan *scan, double rows)
+set_capacity(Window *window, const QuadScan *scan, double rows, Size max_bytes)
 {
-	window->capacity = (int) Min(rows, window_max_rows(scan));
+	Size max_rows = Min(max_bytes / row_size(scan), MaxAllocSize / sizeof(TermId) - 1);
+
+	window->capacity = (int) Min(rows, (double) max_rows);
 	for (QuadPosition position = 0; position < QUAD_WIDTH; position++)
 		if (scan->columns & POSITION_BIT(position))
 			window->column[position] =
@@ -63,7 +70,7 @@ index_keys(Window *window, const TermId *keys)
 }
 
 bool
-window_fill(Window *window, QuadScan *scan, QuadPosition key, double expected_rows)
+window_fill(Window *window, QuadScan *scan, QuadPosition key, double expected_rows, Size max_bytes)
 {
 	QuadRun run;
 
@@ -73,7 +80,7 @@ window_fill(Window *window, QuadScan *scan, QuadPosition key, double expected_ro
 		int needed = window->count + run.count;
 
 		if (needed > window->capacity)
-			set_capacity(window, scan, Max(needed * 1.5, expected_rows * 1.1));
+			set_capacity(window, scan, Max(needed * 1.5, expected_rows * SLACK), max_bytes);
 		if (needed > window->capacity)
 			return false;
 		for (QuadPosition position = 0; position < QUAD_WIDTH; position++)

@@ -28,11 +28,12 @@ typedef struct WindowRange
 	uint32 end;
 } WindowRange;
 
-/* The most rows that a window on this scan may hold. */
-extern double window_max_rows(const QuadScan *scan);
+/* About the memory that window_fill() will take. */
+extern Size window_bytes(const QuadScan *scan, double expected_rows);
 
 /* Reads the rest of the scan, which is sorted by "key".  False if that is too much. */
-extern bool window_fill(Window *window, QuadScan *scan, QuadPosition key, double expected_rows);
+extern bool window_fill(Window *window, QuadScan *scan, QuadPosition key, double expected_rows,
+						Size max_bytes);
 
 extern void window_find(const Window *window, QuadPosition key, const TermId *ids, int count,
 						WindowRange *ranges);
