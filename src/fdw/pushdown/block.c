@@ -10,6 +10,7 @@
 
 #include "miscadmin.h"
 
+#include "algebra/scope.h"
 #include "algebra/walk.h"
 #include "fdw/pushdown/translation.h"
 
@@ -107,7 +108,14 @@ attach_left(Translation *translation, Pattern *outer, const Attachment *attachme
 	SparqlExpr *condition = translate_conditions(translation, on, NIL);
 	Pattern *join;
 
-	if (inner->kind == PATTERN_FILTER)
+	/*
+	 * A filter right inside OPTIONAL sees the outer variables too, so one that tests whether a
+	 * shared variable is bound must be kept apart.  Not every engine respects mere braces.
+	 */
+	if (inner->kind == PATTERN_FILTER &&
+		!bms_is_subset(scope_from_list(shared), scope_certain(pattern_input(inner))))
+		inner = pattern_project(inner, scope_to_list(scope_possible(inner)));
+	else if (inner->kind == PATTERN_FILTER)
 	{
 		condition = sparql_both(inner->expr, condition);
 		inner = pattern_input(inner);

@@ -22,6 +22,7 @@ typedef struct Grouping
 {
 	Translation *translation;
 	bool has_keys; /* so that no group is empty */
+	Pattern *input;
 	List *aggregates;
 } Grouping;
 
@@ -198,6 +199,15 @@ add_aggregate(Grouping *grouping, AggregateKind kind, bool distinct, SparqlExpr 
 				 argument == aggregate->argument :
 				 expr_equal(argument, aggregate->argument)))
 			return aggregate->result;
+	}
+
+	/* Not every engine skips an error in COUNT(DISTINCT), as it does an unbound variable. */
+	if (kind == AGGREGATE_COUNT && distinct && argument->kind != EXPR_VARIABLE)
+	{
+		VarId counted = translation_new_var(grouping->translation, "counted");
+
+		grouping->input = pattern_extend(grouping->input, counted, argument);
+		argument = expr_variable(counted);
 	}
 
 	aggregate = aggregate_make(kind, distinct, argument,
@@ -391,7 +401,7 @@ translate_aggregate(Grouping *grouping, Aggref *aggregate)
 Pattern *
 grouping_translate(Translation *translation, const Selection *selection, Pattern *input)
 {
-	Grouping grouping = {translation, selection->group_keys != NIL};
+	Grouping grouping = {translation, selection->group_keys != NIL, input};
 	List *all = NIL;
 	List *keys = NIL;
 	ListCell *cell;
@@ -399,7 +409,7 @@ grouping_translate(Translation *translation, const Selection *selection, Pattern
 	translation->on_result_rows = true;
 	foreach(cell, selection->group_keys)
 	{
-		Grouped *key = translate_key(translation, lfirst(cell), &input);
+		Grouped *key = translate_key(translation, lfirst(cell), &grouping.input);
 
 		if (key == NULL)
 			return NULL;
@@ -421,5 +431,7 @@ grouping_translate(Translation *translation, const Selection *selection, Pattern
 		return NULL;
 
 	/* Without aggregates it is SELECT DISTINCT that groups. */
-	return grouping.aggregates != NIL ? pattern_group(input, keys, grouping.aggregates) : input;
+	if (grouping.aggregates == NIL)
+		return grouping.input;
+	return pattern_group(grouping.input, keys, grouping.aggregates);
 }

@@ -23,13 +23,32 @@ equals(SparqlExpr *expr, int64 number)
 	return expr_call2(FN_EQUAL, expr, expr_integer(number));
 }
 
+/* Some regex libraries read "$1T" as the name of a group, so replacements hold nothing but "$1". */
+static SparqlExpr *
+written_day(SparqlExpr *moment)
+{
+	return sparql_replace(expr_call1(FN_STR, moment), "^ *(" DAY_REGEX ").*$", "$1");
+}
+
 /* The day as it is written, at a time of day in UTC. */
 static SparqlExpr *
 day_at(SparqlExpr *moment, const char *time)
 {
 	return sparql_cast(DT_DATE_TIME,
-					   sparql_replace(expr_call1(FN_STR, moment), "^ *(" DAY_REGEX ").*$",
-									  psprintf("$1T%sZ", time)));
+					   expr_call2(FN_CONCAT, written_day(moment), sparql_text(psprintf("T%sZ", time))));
+}
+
+/* A date or dateTime of any datatype as the text of a dateTime with a zone. */
+static SparqlExpr *
+complete_text(SparqlExpr *term)
+{
+	SparqlExpr *text = expr_call1(FN_STR, term);
+	SparqlExpr *zoned = sparql_replace(expr_call2(FN_CONCAT, text, sparql_text("Z")),
+									   "(Z|[+-][0-9]+:[0-9]+)Z$", "$1");
+
+	return sparql_if(expr_call2(FN_CONTAINS, text, sparql_text("T")), zoned,
+					 sparql_call3(FN_CONCAT, written_day(term), sparql_text("T00:00:00"),
+								  sparql_replace(zoned, "^ *" DAY_REGEX, "")));
 }
 
 /* The value of a column's term at an endpoint. */
@@ -49,10 +68,8 @@ moment_read(const Operand *operand)
 	if (shape_datatype(&operand->shape) == DT_DATE_TIME)
 		return zoned;
 
-	text = sparql_replace(text, "^(" DAY_REGEX ")(Z|[+-][0-9]+:[0-9]+|)$", "$1T00:00:00$2");
-	text = sparql_replace(text, "(T[0-9:.]+)$", "$1Z");
 	return sparql_if(sparql_has_datatype(term, datatype_iri(DT_DATE_TIME)), zoned,
-					 sparql_cast(DT_DATE_TIME, text));
+					 sparql_cast(DT_DATE_TIME, complete_text(term)));
 }
 
 static Expr *

@@ -4,8 +4,13 @@
  */
 #include "postgres.h"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include "executor/execAsync.h"
+#include "storage/fd.h"
 #include "storage/latch.h"
+#include "utils/memutils.h"
 
 #include "fdw/scan/state.h"
 
@@ -29,12 +34,34 @@ request_row(AsyncRequest *request)
 }
 
 static void
+close_socket(void *argument)
+{
+	close(((ForeignScanRun *) argument)->socket);
+	ReleaseExternalFD();
+}
+
+/* An event set takes each descriptor only once, so every scan needs one of its own. */
+static pgsocket
+own_socket(ForeignScanRun *run)
+{
+	if (run->socket_closer.func != NULL)
+		return run->socket;
+
+	if ((run->socket = fcntl(remote_ready_socket(), F_DUPFD_CLOEXEC, 0)) < 0)
+		ereport(ERROR, (errcode_for_socket_access(), errmsg("could not duplicate socket: %m")));
+	run->socket_closer = (MemoryContextCallback){.func = close_socket, .arg = run};
+	MemoryContextRegisterResetCallback(GetMemoryChunkContext(run), &run->socket_closer);
+	ReserveExternalFD();
+	return run->socket;
+}
+
+static void
 configure_wait(AsyncRequest *request)
 {
-	AppendState *append = (AppendState *) request->requestor;
+	ForeignScanState *node = (ForeignScanState *) request->requestee;
 
-	AddWaitEventToSet(append->as_eventset, WL_SOCKET_READABLE, remote_ready_socket(), NULL,
-					  request);
+	AddWaitEventToSet(((AppendState *) request->requestor)->as_eventset, WL_SOCKET_READABLE,
+					  own_socket(node->fdw_state), NULL, request);
 }
 
 static void

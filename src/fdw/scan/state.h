@@ -27,6 +27,10 @@ typedef struct ForeignScanRun
 	Solutions *answer;	   /* NULL before the pass has started, and after its end */
 	bool is_finished;
 
+	/* For asynchronous append to wait on; open once there is a closer. */
+	pgsocket socket;
+	MemoryContextCallback socket_closer;
+
 } ForeignScanRun;
 
 /* Sends the request, unless that has been done. */

@@ -1,0 +1,1 @@
+"""Random graphs, tables and SQL, for comparing foreign tables with ordinary copies."""
