@@ -14,7 +14,7 @@
 #define QUAD_MEMORY (3 * sizeof(BatchQuad))
 
 #define FIRST_SPACE_SIZE 1024
-#define MAX_SPACE_SIZE ((Size) 1024 * 1024)
+#define SPACE_DOUBLINGS 8
 
 typedef struct IndexEntry
 {
@@ -75,6 +75,10 @@ intern_candidate(Batch *batch)
 		batch->free_space += size;
 		batch->free_size -= size;
 		batch->memory += TERM_MEMORY;
+
+		/* simplehash would wait until it is nine tenths full, and slow. */
+		if (batch->index->members > batch->index->size / 8 * 5)
+			batch_index_grow(batch->index, batch->index->size * 2);
 	}
 	return index;
 }
@@ -86,12 +90,24 @@ intern_id(Batch *batch, TermId id)
 	return intern_candidate(batch);
 }
 
+/* Each space is twice as large as the last, up to a limit.  A larger record gets its own. */
 static void
 make_space(Batch *batch, Size size)
 {
-	batch->space_size = Min(Max(batch->space_size * 2, FIRST_SPACE_SIZE), MAX_SPACE_SIZE);
-	batch->free_size = Max(size, batch->space_size);
-	batch->free_space = MemoryContextAlloc(batch->context, batch->free_size);
+	Size usual = (Size) FIRST_SPACE_SIZE << Min(batch->spaces_used, SPACE_DOUBLINGS);
+
+	if (size > usual)
+		batch->free_space = MemoryContextAlloc(batch->scratch, size);
+	else
+	{
+		MemoryContext caller = MemoryContextSwitchTo(batch->context);
+
+		if (batch->spaces_used == list_length(batch->spaces))
+			batch->spaces = lappend(batch->spaces, palloc(usual));
+		batch->free_space = list_nth(batch->spaces, batch->spaces_used++);
+		MemoryContextSwitchTo(caller);
+	}
+	batch->free_size = Max(size, usual);
 	batch->memory += batch->free_size;
 }
 
@@ -118,6 +134,21 @@ intern_term(Batch *batch, const Term *term, uint32 likely)
 	return intern_candidate(batch);
 }
 
+void
+batch_reset(Batch *batch, uint64 hash_seed)
+{
+	MemoryContextReset(batch->scratch);
+	batch_index_reset(batch->index);
+	memset(batch->recent, 0, sizeof(batch->recent));
+	batch->hash_seed = hash_seed;
+	batch->memory = 0;
+	batch->term_count = batch->quad_count = batch->spaces_used = 0;
+	make_space(batch, 0);
+
+	/* The default graph is term 0 and, having the lowest id, will have rank 0. */
+	intern_id(batch, DEFAULT_GRAPH_ID);
+}
+
 Batch *
 batch_create(MemoryContext parent, uint64 hash_seed)
 {
@@ -126,15 +157,13 @@ batch_create(MemoryContext parent, uint64 hash_seed)
 	Batch *batch = MemoryContextAllocZero(context, sizeof(Batch));
 
 	batch->context = context;
-	batch->hash_seed = hash_seed;
+	batch->scratch =
+		AllocSetContextCreate(context, "sparql_fdw write scratch", ALLOCSET_DEFAULT_SIZES);
 	batch->term_capacity = batch->quad_capacity = 16;
 	batch->terms = MemoryContextAlloc(context, batch->term_capacity * sizeof(BatchTerm));
 	batch->quads = MemoryContextAlloc(context, batch->quad_capacity * sizeof(BatchQuad));
 	batch->index = batch_index_create(context, batch->term_capacity, batch);
-	make_space(batch, 0);
-
-	/* The default graph is term 0 and, having the lowest id, will have rank 0. */
-	intern_id(batch, DEFAULT_GRAPH_ID);
+	batch_reset(batch, hash_seed);
 	return batch;
 }
 

@@ -29,6 +29,7 @@ typedef struct BatchQuad
 typedef struct Batch
 {
 	MemoryContext context;
+	MemoryContext scratch; /* emptied with the batch */
 	uint64 hash_seed;
 	Size memory; /* including what resolving and sorting will take */
 
@@ -38,9 +39,10 @@ typedef struct Batch
 	struct batch_index_hash *index;
 	uint32 recent[QUAD_WIDTH]; /* the terms of the last quad */
 
-	char *free_space; /* for records */
+	List *spaces; /* for records */
+	int spaces_used;
+	char *free_space;
 	Size free_size;
-	Size space_size;
 
 	BatchQuad *quads;
 	int quad_count;
@@ -49,6 +51,8 @@ typedef struct Batch
 
 /* batch.c */
 extern Batch *batch_create(MemoryContext parent, uint64 hash_seed);
+/* Keeps the memory, which costs less to fill again than new memory does. */
+extern void batch_reset(Batch *batch, uint64 hash_seed);
 extern void batch_add_terms(Batch *batch, const Term quad[QUAD_WIDTH], bool remove);
 extern void batch_add_ids(Batch *batch, const TermId quad[QUAD_WIDTH], bool remove);
 

@@ -15,8 +15,13 @@
 #include "store/watch.h"
 #include "store/write.h"
 
-/* Larger batches only miss the processor's caches more. */
-#define MAX_BATCH_MEMORY ((Size) 256 * 1024 * 1024)
+/*
+ * A small batch stays in the processor's caches, but each one searches the hashes of all before
+ * it.  So batches start small, and grow as a share of what has been spilled.
+ */
+#define MIN_BATCH_MEMORY ((Size) 16 * 1024 * 1024)
+#define MAX_BATCH_MEMORY ((Size) 512 * 1024 * 1024)
+#define BATCH_SHARE 32
 
 struct StoreWriter
 {
@@ -26,6 +31,7 @@ struct StoreWriter
 
 	/* From the first spilled batch until the changes are applied. */
 	bool spilling;
+	uint64 spilled_memory;
 	StoreEdit edit;
 	Spill *hashes;
 	Spill *orders[QUAD_ORDER_COUNT];
@@ -157,7 +163,7 @@ static void
 spill_batch(StoreWriter *writer)
 {
 	Batch *batch = writer->batch;
-	MemoryContext caller = MemoryContextSwitchTo(batch->context);
+	MemoryContext caller = MemoryContextSwitchTo(batch->scratch);
 	ChangeArray hashes = {0};
 
 	if (!writer->spilling)
@@ -167,18 +173,26 @@ spill_batch(StoreWriter *writer)
 	changes_free(&hashes);
 	batch_sort(batch, spill_order, writer);
 	MemoryContextSwitchTo(caller);
-	MemoryContextDelete(batch->context);
-	writer->batch = NULL;
+	writer->spilled_memory += batch->memory;
+	batch_reset(batch, likely_hash_seed);
+}
+
+static bool
+batch_is_full(const StoreWriter *writer)
+{
+	Size memory = writer->batch->memory;
+
+	return memory >= Min((Size) maintenance_work_mem * 1024, MAX_BATCH_MEMORY) ||
+		   memory >= Max(MIN_BATCH_MEMORY, writer->spilled_memory / BATCH_SHARE);
 }
 
 static Batch *
 current_batch(StoreWriter *writer)
 {
-	if (writer->batch != NULL &&
-		writer->batch->memory >= Min((Size) maintenance_work_mem * 1024, MAX_BATCH_MEMORY))
-		spill_batch(writer);
 	if (writer->batch == NULL)
 		writer->batch = batch_create(writer->context, likely_hash_seed);
+	else if (batch_is_full(writer))
+		spill_batch(writer);
 	return writer->batch;
 }
 
@@ -208,18 +222,15 @@ flush(void *arg)
 {
 	StoreWriter *writer = arg;
 	StoreEdit *edit = &writer->edit;
-	Batch *batch;
+	Batch *batch = writer->batch;
 	MemoryContext caller;
 
-	if (writer->batch == NULL && !writer->spilling)
+	if (batch == NULL)
 		return;
-	if (writer->batch != NULL && writer->spilling)
-		spill_batch(writer);
-	batch = writer->batch ? writer->batch : current_batch(writer);
-	caller = MemoryContextSwitchTo(batch->context);
-
+	caller = MemoryContextSwitchTo(batch->scratch);
 	if (writer->spilling)
 	{
+		spill_batch(writer);
 		tree_apply(edit, TREE_TERM_HASHES, spill_read(writer->hashes), NULL, NULL);
 		spill_free(writer->hashes);
 	}
