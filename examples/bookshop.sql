@@ -19,7 +19,7 @@ CREATE VIEW best_seller AS
 SELECT * FROM best_seller;
 
 -- The two foreign tables and the condition travel as one SPARQL query.
-EXPLAIN (VERBOSE, COSTS OFF) SELECT * FROM best_seller;
+EXPLAIN (VERBOSE, COSTS OFF) SELECT * FROM best_seller \g (format=unaligned)
 
 -- SPARQL itself works too.
 SELECT * FROM rdf.query('

@@ -51,16 +51,13 @@ SELECT count(*) AS tables, count(*) > 0 AS has_classes FROM imported \gset
     \set key subject
 \endif
 
-\pset expanded auto
-\pset columns 160
+\pset expanded on
+\pset columns 100
 \pset format wrapped
-SELECT format('SELECT * FROM %s LIMIT 3', :'shown') AS look,
-       format('CREATE TABLE my_note AS SELECT %I AS iri, ''from SQL'' AS note FROM %s LIMIT 3',
+SELECT format('CREATE TABLE my_note AS SELECT %I, ''from SQL'' AS note FROM %s LIMIT 3',
               :'key', :'shown') AS note,
-       format('SELECT n.note, t.* FROM my_note n JOIN %s t ON t.%I = n.iri LIMIT 3',
-              :'shown', :'key') AS joined \gset
+       format('SELECT * FROM my_note JOIN %s USING (%I) LIMIT 3', :'shown', :'key') AS joined \gset
 \set ECHO queries
-:look;
 :note;
 :joined;
 \pset expanded off
