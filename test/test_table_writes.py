@@ -288,15 +288,17 @@ def test_what_an_endpoint_cannot_take(remote, oxigraph):
     assert updates(oxigraph) == []
 
 
-def test_virtuoso(module_db, virtuoso):
+def test_virtuoso_keeps_two_kinds_of_string_and_rounds_doubles(module_db, virtuoso):
     virtuoso.clear("urn:writes")
-    db = set_up(module_db, f"OPTIONS (endpoint '{virtuoso.url}', "
-                           f"update_endpoint '{virtuoso.update_url}')")
-    db.execute("ALTER FOREIGN TABLE person OPTIONS (graph '<urn:writes>')")
-    virtuoso.load('<urn:bob> a <urn:Person> ; <urn:age> 1 ; <urn:name> '
-                  '"Bob"^^<http://www.w3.org/2001/XMLSchema#string> .', "urn:writes")
+    db = set_up(module_db, f"OPTIONS (endpoint '{virtuoso.union_url}', "
+                           f"update_endpoint '{virtuoso.union_url}')")
+    db.execute("ALTER FOREIGN TABLE person OPTIONS (graph '<urn:writes>'), "
+               "ADD height float8 OPTIONS (predicate '<urn:height>')")
+    virtuoso.load('<urn:bob> a <urn:Person> ; <urn:age> 1 ; <urn:height> -1.23456789e-7 ; '
+                  '<urn:name> "Bob"^^<http://www.w3.org/2001/XMLSchema#string> .', "urn:writes")
     db.execute(ANN)
-    db.execute("UPDATE person SET age = age + 1, name = name || '!'")
-    assert db.rows("SELECT name, age FROM person ORDER BY 1") == [("Ann!", 31), ("Bob!", 2)]
+    db.execute("UPDATE person SET age = age + 1, name = name || '!', height = 1.87654321")
+    assert db.rows("SELECT name, age, round(height::numeric, 2)::text FROM person ORDER BY 1") == [
+        ("Ann!", 31, "1.88"), ("Bob!", 2, "1.88")]
     db.execute("DELETE FROM person")
     assert virtuoso.query("SELECT * FROM <urn:writes> { ?s ?p ?o }")["results"]["bindings"] == []

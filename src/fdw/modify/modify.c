@@ -22,6 +22,7 @@
 #include "fdw/modify/packed.h"
 #include "fdw/modify/row_writer.h"
 #include "fdw/options.h"
+#include "store/lock.h"
 #include "store/write.h"
 
 #define IDENTITY_NAME "rdf_row"
@@ -53,18 +54,9 @@ modify_row_identity(const Term *terms, int column_count)
 	return PointerGetDatum(packed_from_terms(terms, column_count));
 }
 
-static TransactionId *
-copy_xids(EState *estate, const TransactionId *xids, int count)
-{
-	TransactionId *copy = MemoryContextAlloc(estate->es_query_cxt, sizeof(TransactionId) * count);
-
-	return count > 0 ? memcpy(copy, xids, sizeof(TransactionId) * count) : copy;
-}
-
 Snapshot
 modify_target_snapshot(EState *estate)
 {
-	Snapshot latest;
 	Snapshot snapshot;
 
 	store_lock();
@@ -72,11 +64,7 @@ modify_target_snapshot(EState *estate)
 		return estate->es_snapshot;
 
 	/* It needs no registering: es_snapshot is older, and holds back vacuum for both. */
-	latest = GetLatestSnapshot();
-	snapshot = MemoryContextAlloc(estate->es_query_cxt, sizeof(SnapshotData));
-	*snapshot = *latest;
-	snapshot->xip = copy_xids(estate, latest->xip, (int) latest->xcnt);
-	snapshot->subxip = copy_xids(estate, latest->subxip, latest->subxcnt);
+	snapshot = snapshot_copy(GetLatestSnapshot(), estate->es_query_cxt);
 	snapshot->curcid = estate->es_snapshot->curcid;
 	return snapshot;
 }

@@ -2,7 +2,7 @@
  * pending.c
  *	  Changes that wait for the transaction to commit, and then go to an endpoint in one request.
  *
- * Only the last change to each quad counts, so the request is one DELETE DATA and one INSERT DATA.
+ * Only the last change to each quad counts, so all deletions can go before all insertions.
  */
 #include "postgres.h"
 
@@ -11,21 +11,14 @@
 #include "utils/hsearch.h"
 #include "utils/memutils.h"
 
-#include "algebra/update.h"
 #include "fdw/modify/pending.h"
+#include "fdw/modify/update_text.h"
 #include "remote/client.h"
-#include "syntax/writer.h"
-
-typedef enum Change
-{
-	CHANGE_NONE,
-	CHANGE_INSERT,
-	CHANGE_DELETE
-} Change;
 
 typedef struct QuadState
 {
-	Change change;
+	bool is_deleted;
+	bool is_inserted; /* after any deletion */
 	const Term *replacement;
 } QuadState;
 
@@ -74,41 +67,23 @@ compare_quads(const void *a, const void *b, Size size)
 	return 0;
 }
 
-static List *
-quads_with_change(const Pending *pending, Change change)
+/* Lists the quads to delete and to insert.  False if everything was rolled back. */
+static bool
+list_changes(const Pending *pending, List **deleted, List **inserted)
 {
-	List *quads = NIL;
 	ListCell *cell;
 
+	*deleted = *inserted = NIL;
 	foreach(cell, pending->in_order)
 	{
-		const PendingQuad *entry = lfirst(cell);
-		const Term *quad = entry->quad;
+		PendingQuad *entry = lfirst(cell);
 
-		if (entry->state.change == change)
-			quads = lappend(quads, quad_pattern_make(atom_term(quad[QUAD_SUBJECT]),
-													 atom_term(quad[QUAD_PREDICATE]),
-													 atom_term(quad[QUAD_OBJECT]),
-													 atom_term(quad[QUAD_GRAPH])));
+		if (entry->state.is_deleted)
+			*deleted = lappend(*deleted, entry->quad);
+		if (entry->state.is_inserted)
+			*inserted = lappend(*inserted, entry->quad);
 	}
-	return quads;
-}
-
-/* NULL if everything was rolled back. */
-static char *
-write_request(const Pending *pending)
-{
-	UpdateOperation *deletion = update_operation_make(UPDATE_DELETE_DATA);
-	UpdateOperation *insertion = update_operation_make(UPDATE_INSERT_DATA);
-	List *operations = NIL;
-
-	deletion->delete_quads = quads_with_change(pending, CHANGE_DELETE);
-	insertion->insert_quads = quads_with_change(pending, CHANGE_INSERT);
-	if (deletion->delete_quads != NIL)
-		operations = lappend(operations, deletion);
-	if (insertion->insert_quads != NIL)
-		operations = lappend(operations, insertion);
-	return operations != NIL ? write_update(update_make(vars_create(), operations)) : NULL;
+	return *deleted != NIL || *inserted != NIL;
 }
 
 static void
@@ -134,13 +109,14 @@ send_requests(void)
 	foreach(cell, all_pending)
 	{
 		Pending *pending = lfirst(cell);
-		char *request = write_request(pending);
 		RemoteServer *server;
+		List *deleted;
+		List *inserted;
 
-		if (request == NULL)
+		if (!list_changes(pending, &deleted, &inserted))
 			continue;
 		server = remote_server_open(pending->server, pending->user, NIL);
-		remote_update(server, request, NULL);
+		remote_update(server, update_text(server, deleted, inserted), NULL);
 		sent = lappend(sent, server);
 	}
 	error_context_stack = context.previous;
@@ -149,10 +125,12 @@ send_requests(void)
 static void
 refuse_to_prepare(void)
 {
+	List *deleted;
+	List *inserted;
 	ListCell *cell;
 
 	foreach(cell, all_pending)
-		if (write_request(lfirst(cell)) != NULL)
+		if (list_changes(lfirst(cell), &deleted, &inserted))
 			ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 					errmsg("cannot PREPARE a transaction that has written to a SPARQL endpoint"),
 					errdetail("The SPARQL protocol has no two-phase commit."));
@@ -237,7 +215,7 @@ state_for_change(Pending *pending, const Term quad[QUAD_WIDTH])
 		for (int i = 0; i < QUAD_WIDTH; i++)
 			copy[i] = term_copy(&quad[i]);
 		entry = hash_search(pending->by_quad, copy, HASH_ENTER, NULL);
-		entry->state = (QuadState){CHANGE_NONE, NULL};
+		entry->state = (QuadState){0};
 		pending->in_order = lappend(pending->in_order, entry);
 	}
 	if (IsSubTransaction())
@@ -254,13 +232,16 @@ state_for_change(Pending *pending, const Term quad[QUAD_WIDTH])
 void
 pending_insert(Pending *pending, const Term quad[QUAD_WIDTH])
 {
-	state_for_change(pending, quad)->change = CHANGE_INSERT;
+	state_for_change(pending, quad)->is_inserted = true;
 }
 
 void
 pending_delete(Pending *pending, const Term quad[QUAD_WIDTH])
 {
-	state_for_change(pending, quad)->change = CHANGE_DELETE;
+	QuadState *state = state_for_change(pending, quad);
+
+	state->is_deleted = true;
+	state->is_inserted = false;
 }
 
 void

@@ -120,21 +120,12 @@ sink_insert(Sink *sink, const Term quad[QUAD_WIDTH])
 void
 sink_delete(Sink *sink, const Term quad[QUAD_WIDTH])
 {
-	const Term *object = &quad[QUAD_OBJECT];
-
 	if (sink->pending == NULL)
 	{
 		store_delete(local_writer(sink), quad);
 		return;
 	}
 	check_remote_quad(sink, quad);
-	if ((object->datatype == DT_DOUBLE || object->datatype == DT_FLOAT) &&
-		remote_server_has_quirk(sink->server, QUIRK_ROUNDS_DOUBLES))
-		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-				errmsg("cannot remove the value %s from server \"%s\"", term_to_cstring(object),
-					   sink->server->name),
-				errdetail("The endpoint rounds such numbers, so the stored term is not known."),
-				errhint("Use rdf.update with a pattern that matches the value."));
 	pending_delete(sink->pending, quad);
 }
 

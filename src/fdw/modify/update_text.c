@@ -1,0 +1,114 @@
+/*
+ * update_text.c
+ *	  The SPARQL Update request that deletes some quads at an endpoint, and then inserts others.
+ *
+ * Deleting a quad that is not there is no error, so where an endpoint shows something other than
+ * what it stores, the request must cover whatever that may be.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "algebra/build.h"
+#include "algebra/update.h"
+#include "fdw/modify/update_text.h"
+#include "store/store.h"
+#include "syntax/writer.h"
+#include "term/value.h"
+
+/* What an endpoint with QUIRK_ROUNDS_DOUBLES shows. */
+#define SHOWN_DIGITS 6
+
+static QuadPattern *
+quad_with_object(const Term *quad, Atom object)
+{
+	return quad_pattern_make(atom_term(quad[QUAD_SUBJECT]), atom_term(quad[QUAD_PREDICATE]), object,
+							 atom_term(quad[QUAD_GRAPH]));
+}
+
+static SparqlExpr *
+compare_to_double(Builtin comparison, VarId var, double number)
+{
+	Value value;
+
+	value_from_double(number, &value);
+	return expr_call2(comparison, expr_variable(var), expr_constant(*value_term(&value)));
+}
+
+/* DELETE { s p ?o } WHERE { s p ?o }, for each ?o of the datatype that rounds to the number. */
+static UpdateOperation *
+delete_rounded(const Term *quad, double shown, VarId var)
+{
+	UpdateOperation *operation = update_operation_make(UPDATE_MODIFY);
+	QuadPattern *matched = quad_with_object(quad, atom_variable(var));
+	double half_digit = pow(10, floor(log10(fabs(shown))) + 1 - SHOWN_DIGITS) / 2;
+	SparqlExpr *has_datatype =
+		expr_call2(FN_EQUAL, expr_call1(FN_DATATYPE, expr_variable(var)),
+				   expr_constant(term_iri(term_datatype_iri(&quad[QUAD_OBJECT]))));
+	Pattern *where = pattern_bgp(list_make1(&matched->triple));
+
+	if (quad_pattern_has_graph(matched))
+		where = pattern_graph(where, matched->graph);
+	operation->delete_quads = list_make1(matched);
+	operation->where = pattern_filter(
+		where, expr_and(list_make3(has_datatype,
+								   compare_to_double(FN_GREATER_OR_EQUAL, var, shown - half_digit),
+								   compare_to_double(FN_LESS_OR_EQUAL, var, shown + half_digit))));
+	return operation;
+}
+
+static bool
+may_be_rounded(RemoteServer *server, const Value *value)
+{
+	return (value->kind == VALUE_FLOAT || value->kind == VALUE_DOUBLE) && isfinite(value->real) &&
+		   value->real != 0 && remote_server_has_quirk(server, QUIRK_ROUNDS_DOUBLES);
+}
+
+char *
+update_text(RemoteServer *server, List *deleted, List *inserted)
+{
+	UpdateOperation *deletion = update_operation_make(UPDATE_DELETE_DATA);
+	UpdateOperation *insertion = update_operation_make(UPDATE_INSERT_DATA);
+	VarTable *vars = vars_create();
+	List *operations = NIL;
+	ListCell *cell;
+
+	foreach(cell, deleted)
+	{
+		const Term *quad = lfirst(cell);
+		Term object = quad[QUAD_OBJECT];
+		Value value;
+
+		value_from_term(&object, &value);
+		if (may_be_rounded(server, &value))
+		{
+			operations =
+				lappend(operations, delete_rounded(quad, value.real, vars_intern(vars, STR("o"))));
+			continue;
+		}
+		deletion->delete_quads =
+			lappend(deletion->delete_quads, quad_with_object(quad, atom_term(object)));
+
+		/* Only a datatype that is not known by number is written out. */
+		if (object.datatype == DT_STRING && remote_server_has_quirk(server, QUIRK_TYPED_STRINGS))
+		{
+			object.datatype = DT_OTHER;
+			object.tag = datatype_iri(DT_STRING);
+			deletion->delete_quads =
+				lappend(deletion->delete_quads, quad_with_object(quad, atom_term(object)));
+		}
+	}
+	foreach(cell, inserted)
+	{
+		const Term *quad = lfirst(cell);
+
+		insertion->insert_quads =
+			lappend(insertion->insert_quads, quad_with_object(quad, atom_term(quad[QUAD_OBJECT])));
+	}
+
+	if (deletion->delete_quads != NIL)
+		operations = lappend(operations, deletion);
+	if (insertion->insert_quads != NIL)
+		operations = lappend(operations, insertion);
+	return write_update(update_make(vars, operations));
+}
