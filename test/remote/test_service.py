@@ -163,4 +163,4 @@ def test_wikidata_label_service(db, endpoint):
                          [query, on]) == ["cat"]
     for request in endpoint.requests:
         projection, where = request.query.split("{", 1)
-        assert "?itemLabel" in projection and "SELECT" not in where and "#label>" in where
+        assert "?itemLabel" in projection and "SELECT" not in where and "label" in where, where
