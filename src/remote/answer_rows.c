@@ -33,7 +33,7 @@ typedef struct RowAnswer
 	int64 announced_cap; /* 0 for none */
 	int64 page_rows;
 	bool body_ended;
-	bool says_true; /* to an ASK */
+	List *held; /* rows that count only once the response has proved whole */
 } RowAnswer;
 
 static void
@@ -50,6 +50,7 @@ request_page(RowAnswer *self)
 	MemoryContextReset(self->page_context);
 	caller = MemoryContextSwitchTo(self->page_context);
 	self->reader = NULL;
+	self->held = NIL;
 	self->page_rows = 0;
 	self->body_ended = false;
 	request.text = paging_text(self->paging);
@@ -69,7 +70,8 @@ begin_response(RowAnswer *self)
 	self->reader = results_reader_open(solutions->width, solutions->names, answer_blank_prefix());
 	self->dialect = learned_dialect(self->answer.server);
 	self->announced_cap = cap != NULL ? Max(strtoi64(cap, NULL, 10), 1) : 0;
-	self->says_true = false;
+	self->held = NIL;
+	self->page_rows = 0;
 	MemoryContextSwitchTo(caller);
 }
 
@@ -79,7 +81,7 @@ check_cap(RowAnswer *self, int64 cap)
 {
 	int64 limit = paging_limit(self->paging);
 
-	if (cap == 0 || self->paging->is_paged || self->answer.query->form == QUERY_ASK ||
+	if (cap == 0 || paging_is_on(self->paging) || self->answer.query->form == QUERY_ASK ||
 		(limit != NO_LIMIT && limit <= cap))
 		return;
 	exchange_fail(
@@ -107,35 +109,51 @@ check_form(RowAnswer *self)
 }
 
 static void
-take_row(RowAnswer *self, const Term *row)
+hold_row(RowAnswer *self, const Term *row)
 {
 	int width = self->answer.solutions.width;
+	MemoryContext caller = MemoryContextSwitchTo(self->page_context);
+	Term *copy = palloc(width * sizeof(Term));
 
-	/* A boolean is held back until its document has proved whole. */
-	if (self->answer.query->form == QUERY_ASK)
+	for (int i = 0; i < width; i++)
+		copy[i] = term_copy(&row[i]);
+	self->held = lappend(self->held, copy);
+	MemoryContextSwitchTo(caller);
+}
+
+static const Term *
+repair_row(RowAnswer *self, const Term *row)
+{
+	if (self->dialect->quirks == 0)
+		return row;
+	for (int i = 0; i < self->answer.solutions.width; i++)
 	{
-		self->says_true = true;
-		return;
+		self->repaired[i] = row[i];
+		dialect_repair_term(self->dialect, &self->repaired[i]);
 	}
-	if (self->page_rows++ == 0)
-	{
+	return self->repaired;
+}
+
+static void
+take_row(RowAnswer *self, const Term *row)
+{
+	bool is_ask = self->answer.query->form == QUERY_ASK;
+
+	if (self->page_rows++ == 0 && !is_ask)
 		check_form(self);
-		exchange_commit(self->exchange);
-	}
-	if (self->paging->is_paged && self->page_rows > paging_limit(self->paging))
+	if (paging_is_on(self->paging) && self->page_rows > paging_limit(self->paging))
 		exchange_fail(self->exchange, ERRCODE_FDW_ERROR, "it ignored the LIMIT of a page",
 					  "Remove the option \"page_size\".");
 	if (self->answer.counters != NULL)
 		self->answer.counters->rows++;
 
-	self->row = row;
-	if (self->dialect->quirks != 0)
+	if (!is_ask && !self->paging->is_trial)
 	{
-		memcpy(self->repaired, row, width * sizeof(Term));
-		for (int i = 0; i < width; i++)
-			dialect_repair_term(self->dialect, &self->repaired[i]);
-		self->row = self->repaired;
+		exchange_commit(self->exchange);
+		self->row = repair_row(self, row);
 	}
+	else if (!is_ask || self->held == NIL)
+		hold_row(self, repair_row(self, row));
 }
 
 /* The rows before a cap are true ones, so a reader that stops early is spared the error. */
@@ -151,10 +169,7 @@ end_response(RowAnswer *self)
 	if (paging_advance(self->paging, self->page_rows))
 		request_page(self);
 	else
-	{
 		self->finished = true;
-		self->row = self->says_true ? self->repaired : NULL;
-	}
 }
 
 static void
@@ -236,6 +251,11 @@ rows_next(Solutions *solutions)
 		exchange_sleep(self->exchange);
 	row = self->row;
 	self->row = NULL;
+	if (row == NULL && self->held != NIL)
+	{
+		row = linitial(self->held);
+		self->held = list_delete_first(self->held);
+	}
 	return row;
 }
 

@@ -14,6 +14,8 @@
 /* The default of Virtuoso's MaxSortedTopRows. */
 #define USUAL_SORTED_ROWS_CAP 10000
 
+#define MAX_TRIAL_ROWS 1000
+
 static bool
 find_volatile_call(Walker *walker, const SparqlExpr *expr)
 {
@@ -91,44 +93,49 @@ paging_begin(RemoteServer *server, const SparqlQuery *query, int page_size)
 		paging->offset = query->pattern->offset;
 		paging->remaining = query->pattern->limit;
 	}
-	paging->is_paged = page_size > 0 && paging_is_repeatable(query->pattern);
-	if (paging->is_paged)
-		paging->unsliced = order_fully(paging->unsliced);
+	if (page_size > 0 && paging_is_repeatable(query->pattern))
+	{
+		paging->ordered = order_fully(paging->unsliced);
+		paging->is_trial =
+			paging->remaining != NO_LIMIT && paging->remaining <= Min(page_size, MAX_TRIAL_ROWS);
+	}
 	return paging;
 }
 
 int64
 paging_limit(const Paging *paging)
 {
-	if (!paging->is_paged)
+	if (!paging_is_on(paging))
 		return paging->remaining;
 	return paging->remaining == NO_LIMIT ? paging->page_size :
 										   Min(paging->remaining, paging->page_size);
 }
 
 static bool
-needs_sort_in_subquery(const Paging *paging)
+needs_sort_in_subquery(const Paging *paging, const Pattern *pattern)
 {
 	int64 limit = paging_limit(paging);
 
-	if (pattern_input(find_projection(paging->unsliced))->kind != PATTERN_ORDER ||
+	if (pattern_input(find_projection(pattern))->kind != PATTERN_ORDER ||
 		(paging->offset == 0 && limit == NO_LIMIT))
 		return false;
 	if (limit == NO_LIMIT || limit > USUAL_SORTED_ROWS_CAP - paging->offset)
 		return remote_server_has_quirk(paging->server, QUIRK_CAPS_SORTED_ROWS);
-	return paging->is_paged && (learned_dialect(paging->server)->quirks & QUIRK_CAPS_SORTED_ROWS);
+	return paging_is_on(paging) &&
+		   (learned_dialect(paging->server)->quirks & QUIRK_CAPS_SORTED_ROWS);
 }
 
 char *
 paging_text(const Paging *paging)
 {
 	SparqlQuery request = *paging->query;
-	Pattern *pattern = paging->unsliced;
+	Pattern *pattern =
+		paging_is_on(paging) && !paging->is_trial ? paging->ordered : paging->unsliced;
 	int64 limit = paging_limit(paging);
 
 	if (request.form == QUERY_SELECT)
 	{
-		if (needs_sort_in_subquery(paging))
+		if (needs_sort_in_subquery(paging, pattern))
 			pattern = pattern_project(pattern, find_projection(pattern)->vars);
 		if (limit == NO_LIMIT && paging->offset > 0 &&
 			remote_server_has_quirk(paging->server, QUIRK_OFFSET_NEEDS_LIMIT))
@@ -145,11 +152,17 @@ paging_text(const Paging *paging)
 bool
 paging_advance(Paging *paging, int64 rows)
 {
-	if (!paging->is_paged || rows == 0 || rows < paging->fullest_page)
+	if (!paging_is_on(paging) || rows == 0 || rows == paging->remaining ||
+		rows < paging->fullest_page)
 		return false;
+	if (paging->is_trial)
+	{
+		paging->is_trial = false;
+		return true;
+	}
 	paging->fullest_page = rows;
 	paging->offset += rows;
 	if (paging->remaining != NO_LIMIT)
 		paging->remaining -= rows;
-	return paging->remaining != 0;
+	return true;
 }

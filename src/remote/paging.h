@@ -12,8 +12,15 @@ typedef struct Paging
 {
 	RemoteServer *server;
 	const SparqlQuery *query;
-	Pattern *unsliced; /* the query's pattern below its slice; if paged, in a stable order */
-	bool is_paged;
+	Pattern *unsliced; /* the query's pattern below its slice */
+	Pattern *ordered;  /* the same in a stable order; NULL unless paged */
+
+	/*
+	 * A small LIMIT is first tried without that order, which can cost the endpoint a vast sort. The
+	 * rows must be held back, since they are void if another request follows.
+	 */
+	bool is_trial;
+
 	int64 offset;	 /* of the current request */
 	int64 remaining; /* under the query's own LIMIT, or NO_LIMIT */
 	int64 page_size;
@@ -21,6 +28,12 @@ typedef struct Paging
 } Paging;
 
 extern Paging *paging_begin(RemoteServer *server, const SparqlQuery *query, int page_size);
+
+static inline bool
+paging_is_on(const Paging *paging)
+{
+	return paging->ordered != NULL;
+}
 
 /* The current request, and its LIMIT or NO_LIMIT. */
 extern char *paging_text(const Paging *paging);

@@ -107,6 +107,16 @@ def test_pages(direct, endpoint, cap, announced):
             == [str(n) for n in range(2, 9)])
 
 
+def test_a_small_limit_is_sorted_only_if_the_answer_falls_short(direct, endpoint):
+    query = select_x(create_server(direct, endpoint.url, page_size=4),
+                     "SELECT ?x { ?x ?p ?o } LIMIT 3")
+    for replies, sorts in [([results(1, 2, 3)], [False]),
+                           ([results(9, 8), results(1, 2), results(3)], [False, True, True])]:
+        endpoint.script(*replies)
+        assert direct.column(query) == ["1", "2", "3"]
+        assert ["ORDER BY" in request.query for request in endpoint.requests] == sorts
+
+
 def test_blank_nodes_belong_to_one_response(direct, endpoint):
     endpoint.script(results(*[{"type": "bnode", "value": "nodeID://b1"}] * 2))
     query = select_x(create_server(direct, endpoint.url))
@@ -151,6 +161,24 @@ def test_the_first_row_comes_before_the_last_byte(either, endpoint):
     assert either.value("FETCH c") == "a"
     endpoint.released.set()
     assert either.column("FETCH ALL c") == ["b"]
+
+
+def test_a_slow_reader_loses_nothing_however_the_body_is_framed(either, endpoint):
+    plain = "".join(result_chunks(3000)).encode()
+    packed = gzip.compress(plain)
+    is_packed, until_closed = {"Content-Encoding": "gzip"}, {"Content-Length": None,
+                                                             "Connection": "close"}
+    table = create_table(either, endpoint, retries=0, timeout=10)
+    for reply in [Reply(plain), Reply([plain]), Reply(plain, headers=until_closed),
+                  Reply(packed, headers=is_packed), Reply([packed], headers=is_packed),
+                  Reply(packed, headers={**is_packed, **until_closed})]:
+        endpoint.script(reply)
+        either.execute(f"BEGIN; DECLARE c CURSOR FOR SELECT x FROM {table}; MOVE c; "
+                       "SELECT pg_sleep(0.02)")
+        assert list(map(int, either.column("FETCH ALL c"))) == list(range(1, 3000))
+        either.execute("COMMIT")
+    endpoint.script(Reply([packed], headers=is_packed, trailers={"X-Neptune-Status": "500"}))
+    assert "Neptune" in str(either.error(f"TABLE {table}"))
 
 
 def test_memory_does_not_grow_and_an_early_end_closes_the_transfer(either, endpoint):

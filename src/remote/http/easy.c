@@ -9,7 +9,9 @@
 #include "remote/http/easy.h"
 #include "remote/http/multi.h"
 
-#define RECEIVE_SIZE (64 * 1024L)
+/* While paused, libcurl holds the rest of one read, which gzip may have made 1,000 times this. */
+#define RECEIVE_SIZE (32 * 1024L)
+#define MAX_UNREAD_BYTES (256 * 1024)
 #define MAX_HEADER_BYTES (1024 * 1024)
 
 /* In seconds.  One wrong date must not shut an endpoint off for good. */
@@ -78,6 +80,11 @@ receive_body(char *bytes, size_t size, size_t count, void *arg)
 
 	if (!easy->has_head)
 		settle_head(easy);
+	if (easy->body.len >= MAX_UNREAD_BYTES)
+	{
+		easy->paused = true;
+		return CURL_WRITEFUNC_PAUSE;
+	}
 	easy->received += (int64) count;
 	if (limit > 0 && easy->received > limit)
 	{
@@ -260,6 +267,17 @@ easy_finish(Easy *easy, CURLcode result)
 				  easy->curl_message[0] != '\0' ? easy->curl_message : curl_easy_strerror(result));
 	else if (!easy->has_head)
 		settle_head(easy);
+}
+
+void
+easy_resume(Easy *easy)
+{
+	CURLcode result;
+
+	easy->paused = false;
+	result = curl_easy_pause(easy->handle, CURLPAUSE_CONT);
+	if (result != CURLE_OK)
+		easy_finish(easy, result);
 }
 
 void

@@ -24,6 +24,7 @@ typedef struct Easy
 	ByteBuffer body; /* the owner takes bytes away */
 	ByteBuffer trailers;
 	int64 received;
+	bool paused; /* since too much of the body is unread */
 
 	bool failed;
 	HttpFailure failure;
@@ -33,6 +34,9 @@ typedef struct Easy
 
 /* Adds the request to the multi handle, with "owner" as its CURLINFO_PRIVATE; or fails. */
 extern void easy_start(Easy *easy, void *owner);
+
+/* May at once receive more, and pause again. */
+extern void easy_resume(Easy *easy);
 
 /* Takes note of how libcurl says that it ended. */
 extern void easy_finish(Easy *easy, CURLcode result);

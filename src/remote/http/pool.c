@@ -23,7 +23,6 @@
 #include "remote/http/pool.h"
 
 #define MAX_EVENT_BYTES (64 * 1024)
-#define MAX_UNREAD_BYTES (256 * 1024)
 
 /* In milliseconds: the wait after a 429 that names none, and the longest that we will make. */
 #define DEFAULT_THROTTLE 1000
@@ -53,7 +52,6 @@ struct PoolTransfer
 	Easy easy;
 	TransferState state;
 	TimestampTz start_after;
-	bool paused;
 	bool throttle_noted;
 
 	/* Only time spent waiting for the endpoint counts toward the timeout, not a slow reader's. */
@@ -337,25 +335,18 @@ try_to_start(PoolTransfer *transfer, TimestampTz now, long *timeout)
 }
 
 static void
-regulate_flow(PoolTransfer *transfer, bool others_queue)
+regulate_flow(PoolTransfer *transfer, bool others_queue, long *timeout)
 {
-	bool is_full = transfer->easy.body.len >= MAX_UNREAD_BYTES;
+	Easy *easy = &transfer->easy;
 
-	if (is_full && others_queue)
-	{
+	if (easy->paused && others_queue && easy->body.len > 0)
 		spool_body(transfer);
-		is_full = false;
-	}
-	if (is_full != transfer->paused)
+	if (easy->paused && easy->body.len == 0 && !easy->failed)
 	{
-		CURLcode result =
-			curl_easy_pause(transfer->easy.handle, is_full ? CURLPAUSE_RECV : CURLPAUSE_CONT);
-
-		if (result != CURLE_OK)
-			easy_finish(&transfer->easy, result);
-		transfer->paused = is_full;
+		easy_resume(easy);
+		*timeout = 0;
 	}
-	transfer->is_awaited = !is_full;
+	transfer->is_awaited = !easy->paused;
 }
 
 static void
@@ -391,7 +382,7 @@ tend_endpoint(Endpoint *endpoint, TimestampTz now, long *timeout)
 		PoolTransfer *transfer = dlist_container(PoolTransfer, node, iter.cur);
 
 		if (transfer->state == TRANSFER_RUNNING && !transfer->easy.failed)
-			regulate_flow(transfer, has_queue);
+			regulate_flow(transfer, has_queue, timeout);
 		enforce_timeout(transfer, timeout);
 		if (transfer->easy.failed && transfer->state != TRANSFER_FINISHED)
 		{
