@@ -259,7 +259,7 @@ def test_registered_functions(db):
 
 
 @pytest.mark.parametrize("function", ["generate_series(int, int)", "sum(int)", "textin(cstring)",
-                                      "array_length(anyarray, int)", "int8_avg(internal)"])
+                                      "array_length(anyarray, int)", "numeric_avg(internal)"])
 def test_unsuitable_functions_are_refused(module_db, function):
     assert module_db.error("SELECT rdf.register_function('a:f', %s)", [function]).pgcode == "42809"
 

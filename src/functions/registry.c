@@ -35,7 +35,7 @@ typedef struct RegisteredCall
 	ExprState *expression;
 	ExprContext *context;
 	DatumConverter *result;
-	DatumConverter *arguments[FLEXIBLE_ARRAY_MEMBER];
+	DatumConverter *arguments[FLEXIBLE_ARRAY_MEMBER]; /* NULL for one that is converted already */
 } RegisteredCall;
 
 /* The function's signature, or NULL.  Using the registry takes no privilege on it. */
@@ -105,7 +105,8 @@ call_registered(FunctionCall *call, Value *args, Value *result)
 
 	for (int i = 0; i < call->nargs; i++)
 	{
-		if (!datum_try_from_term(state->arguments[i], value_term(&args[i]), &parameters[i].value,
+		if (state->arguments[i] != NULL &&
+			!datum_try_from_term(state->arguments[i], value_term(&args[i]), &parameters[i].value,
 								 &parameters[i].isnull))
 			return false;
 	}
@@ -116,8 +117,9 @@ call_registered(FunctionCall *call, Value *args, Value *result)
 }
 
 static RegisteredCall *
-prepare_call(Form_pg_proc form, int nargs)
+prepare_call(Form_pg_proc form, const List *sources)
 {
+	int nargs = list_length(sources);
 	RegisteredCall *state = palloc(offsetof(RegisteredCall, arguments) + nargs * sizeof(void *));
 	ParamListInfo parameters = makeParamList(nargs);
 	List *arguments = NIL;
@@ -125,6 +127,8 @@ prepare_call(Form_pg_proc form, int nargs)
 
 	for (int i = 0; i < nargs; i++)
 	{
+		const SparqlExpr *source = list_nth(sources, i);
+		ParamExternData *parameter = &parameters->params[i];
 		Param *argument = makeNode(Param);
 
 		argument->paramkind = PARAM_EXTERN;
@@ -134,8 +138,14 @@ prepare_call(Form_pg_proc form, int nargs)
 		argument->paramcollid = get_typcollation(argument->paramtype);
 		argument->location = -1;
 		arguments = lappend(arguments, argument);
-		parameters->params[i] = (ParamExternData){.ptype = argument->paramtype};
+		*parameter = (ParamExternData){.ptype = argument->paramtype};
 		state->arguments[i] = datum_converter(argument->paramtype, -1);
+
+		/* A geometry or a long vector is too costly to read again for each row. */
+		if (source->kind == EXPR_CONSTANT &&
+			datum_try_from_term(state->arguments[i], &source->term, &parameter->value,
+								&parameter->isnull))
+			state->arguments[i] = NULL;
 	}
 	expression =
 		makeFuncExpr(form->oid, form->prorettype, arguments, get_typcollation(form->prorettype),
@@ -164,7 +174,7 @@ registry_prepare(FunctionCall *call)
 
 	call->body = call_registered;
 	call->is_volatile = form->provolatile == PROVOLATILE_VOLATILE;
-	call->cache = prepare_call(form, call->nargs);
+	call->cache = prepare_call(form, call->expr->args);
 	ReleaseSysCache(tuple);
 	return true;
 }

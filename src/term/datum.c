@@ -262,11 +262,32 @@ convert_in_subtransaction(DatumConverter *converter, const Term *term, Datum *va
 	return fits;
 }
 
+/* No subtransaction can start here, so a refusal cannot be survived. */
+static bool
+convert_in_parallel_mode(DatumConverter *converter, const Term *term, Datum *value)
+{
+	ErrorData *refusal = NULL;
+	bool fits = convert_catching(converter, term, value, &refusal);
+
+	if (refusal != NULL)
+		ereport(ERROR, errcode(ERRCODE_INVALID_TRANSACTION_STATE),
+				errmsg("cannot skip %s, which does not fit type %s, in a parallel query",
+					   term_abbreviate(term), format_type_be(converter->type)),
+				errhint("Set max_parallel_workers_per_gather to 0 for this query."));
+	return fits;
+}
+
 bool
 datum_try_from_term(DatumConverter *converter, const Term *term, Datum *value, bool *isnull)
 {
-	bool fits = may_raise(converter, term) ? convert_in_subtransaction(converter, term, value) :
-											 convert(converter, term, value);
+	bool fits;
+
+	if (!may_raise(converter, term))
+		fits = convert(converter, term, value);
+	else if (!IsInParallelMode())
+		fits = convert_in_subtransaction(converter, term, value);
+	else
+		fits = convert_in_parallel_mode(converter, term, value);
 
 	if (!fits)
 		*value = (Datum) 0;

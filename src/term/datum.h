@@ -81,7 +81,8 @@ extern Datum datum_from_term(DatumConverter *converter, const Term *term, const 
 
 /*
  * Returns false, with NULL as the value, if the term does not fit.  Only NATIVE_OTHER and a domain
- * with constraints cost a subtransaction.
+ * with constraints cost a subtransaction; in parallel mode, which has none, their refusal is an
+ * error.
  */
 extern bool datum_try_from_term(DatumConverter *converter, const Term *term, Datum *value,
 								bool *isnull);
