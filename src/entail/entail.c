@@ -40,6 +40,23 @@ start_expander(Rewriter *rewriter)
 					  knowledge_get(&rewriter->graph, rewriter->regime), rewriter->vars};
 }
 
+static Bitmapset *
+find_joined_variables(const Pattern *bgp)
+{
+	Bitmapset *seen = NULL;
+	Bitmapset *joined = NULL;
+	ListCell *cell;
+
+	foreach(cell, bgp->triples)
+	{
+		Bitmapset *own = scope_possible(pattern_bgp(list_make1(lfirst(cell))));
+
+		joined = bms_join(joined, bms_intersect(seen, own));
+		seen = bms_join(seen, own);
+	}
+	return joined;
+}
+
 /*
  * The solutions of a basic graph pattern differ in some variable or blank node.  So duplicates can
  * be removed once, after the join, which leaves the engine free to order it.
@@ -53,6 +70,7 @@ rewrite_bgp(Rewriter *rewriter, const Pattern *bgp)
 	Pattern *pattern;
 	ListCell *cell;
 
+	expander.joined = find_joined_variables(bgp);
 	foreach(cell, bgp->triples)
 		parts = lappend(parts, expand_triple(&expander, lfirst(cell), &repeats));
 	pattern = pattern_join_all(parts);

@@ -35,6 +35,7 @@ typedef struct Expansion
 	const FactSet *predicates;
 	const Vocabulary *v;
 	VarTable *vars;
+	const Bitmapset *joined;
 	bool repeats;
 } Expansion;
 
@@ -89,10 +90,17 @@ either(Pattern *a, Pattern *b)
 static Pattern *
 fixing(const Expansion *e, Pattern *pattern, Slot slot, TermId id)
 {
+	Term *term;
+
 	if (pattern == NULL || !admits(slot, id))
 		return NULL;
-	return slot.id != ANY ? pattern :
-							pattern_extend(pattern, slot.atom.var, expr_atom(constant(e, id).atom));
+	if (slot.id != ANY)
+		return pattern;
+
+	/* Unlike BIND, this lets the engine skip the pattern where the variable has another value. */
+	term = palloc(sizeof(Term));
+	vocabulary_decode(e->v, &id, 1, term);
+	return both(pattern_values(list_make1_int(slot.atom.var), list_make1(term)), pattern);
 }
 
 /* A literal is never a subject. */
@@ -203,12 +211,13 @@ terms(Expansion *e, Slot x)
 				  unless_literal(asserted(fresh(e), fresh(e), x), x));
 }
 
-/* The pairs (x, x) for each x that "members" finds. */
+/* The pairs (x, x) for each x that "members" finds, from the end that is likely to be known. */
 static Pattern *
 reflexive(Expansion *e, Pattern *(*members)(Expansion *, Slot), Slot s, Slot o)
 {
-	Slot x = s.id != ANY ? s : o;
-	Slot other = s.id != ANY ? o : s;
+	bool from_object = s.id == ANY && (o.id != ANY || !bms_is_member(s.atom.var, e->joined));
+	Slot x = from_object ? o : s;
+	Slot other = from_object ? s : o;
 	Pattern *pattern;
 
 	if (x.id == UNKNOWN_ID || !admits(other, x.id) || (pattern = members(e, x)) == NULL)
@@ -443,8 +452,12 @@ expand_slots(Expansion *e, const Expander *expander, Slot s, Slot p, Slot o)
 static Expansion
 start_expansion(const Expander *expander)
 {
-	return (Expansion){expander->graph, &expander->knowledge->facts, &expander->knowledge->predicates,
-					   &expander->knowledge->vocabulary, expander->vars};
+	return (Expansion){expander->graph,
+					   &expander->knowledge->facts,
+					   &expander->knowledge->predicates,
+					   &expander->knowledge->vocabulary,
+					   expander->vars,
+					   expander->joined};
 }
 
 Pattern *

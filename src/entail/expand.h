@@ -13,6 +13,7 @@ typedef struct Expander
 	const SourceGraph *graph;
 	const Knowledge *knowledge;
 	VarTable *vars;
+	Bitmapset *joined; /* the variables that several triple patterns share */
 } Expander;
 
 /*
