@@ -174,6 +174,8 @@ OWL_CASES = {
                   [":a", ":b"]),
     "at most one": (":a a [ owl:onProperty :p; owl:maxCardinality 1 ]; :p :b, :c",
                     ":b owl:sameAs ?x", [":b", ":c"]),
+    "path": (":p a owl:SymmetricProperty . :q owl:inverseOf :p . :r rdfs:subPropertyOf :q ."
+             ":b :p :a . :b :r :c . :d :s :c", ":a :p+ ?x", [":a", ":b", ":c"]),
     "circular list": (":C owl:unionOf :l . :l rdf:first :A; rdf:rest :l . :a a :A", "?x a :C", []),
 }
 

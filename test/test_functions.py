@@ -1,6 +1,8 @@
 """SPARQL's operators and functions, at the edges that the W3C suites leave out."""
 
+import json
 import random
+import re
 from decimal import ROUND_DOWN, Decimal, localcontext
 
 import pytest
@@ -209,6 +211,22 @@ def test_an_invalid_regex_is_reported_once(db):
                    [r'SELECT * { VALUES ?x { "a" "b" } FILTER REGEX(?x, "a\\b") }']) == []
     (warning,) = db.notices
     assert "At character 3: unknown escape" in warning
+
+
+def test_random_regexes_are_refused_or_match_as_in_python(module_db):
+    rng = random.Random(5)
+    pieces = ["a", "b", ".", "*", "+", "?", "|", "(", ")", "(?:", "[ab]", "[^a]", "{2}", "{1,}", "^",
+              "$", r"\d", r"\.", "(a|b)", "[", "]", "-"]
+    cases = [("".join(rng.choices("ab1.", k=rng.randint(0, 5))),
+              "".join(rng.choices(pieces, k=rng.randint(1, 6)))) for _ in range(3000)]
+    values = " ".join(f"({json.dumps(text)} {json.dumps(pattern)})" for text, pattern in cases)
+    rows = module_db.rows("SELECT * FROM rdf.query(%s) AS (t text, p text, m bool)", [
+        f"SELECT * {{ VALUES (?t ?p) {{ {values} }} BIND(REGEX(?t, ?p) AS ?m) FILTER BOUND(?m) }}"])
+
+    # Python has no subtraction of classes, and refuses to repeat an anchor.
+    comparable = [row for row in rows if not re.search(r"-\[|[$^][*+?{]", row[1])]
+    assert len(comparable) > 500
+    assert [row for row in comparable if bool(re.search(row[1], row[0])) != row[2]] == []
 
 
 def test_regex_on_long_text_and_changing_patterns(module_db):

@@ -486,31 +486,3 @@ expand_triple(Expander *expander, const TriplePattern *triple, bool *repeats)
 	*repeats |= e.repeats;
 	return pattern_filter(pattern, expr_and(equalities));
 }
-
-PropertyPath *
-expand_path(Expander *expander, PropertyPath *path)
-{
-	Expansion e = start_expansion(expander);
-	List *parts = NIL;
-	ListCell *cell;
-
-	check_stack_depth();
-	if (path->kind == PATH_NEGATED)
-		return path;
-	if (path->kind == PATH_LINK)
-	{
-		TermId id = slot_of_atom(&e, atom_term(path->iri)).id;
-		FactSearch facts = search(&e, ANY, e.v->sub_property_of, id);
-		const Fact *fact;
-
-		while ((fact = facts_next(&facts)) != NULL)
-		{
-			if (fact->triple.ids[0] != id && is_in_use(&e, fact->triple.ids[0]))
-				parts = lappend(parts, path_link(constant(&e, fact->triple.ids[0]).atom.term));
-		}
-		return parts == NIL ? path : path_make(PATH_ALTERNATIVE, lcons(path, parts));
-	}
-	foreach(cell, path->parts)
-		parts = lappend(parts, expand_path(expander, lfirst(cell)));
-	return path_make(path->kind, parts);
-}

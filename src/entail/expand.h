@@ -22,7 +22,7 @@ typedef struct Expander
  */
 extern Pattern *expand_triple(Expander *expander, const TriplePattern *triple, bool *repeats);
 
-/* Lets each link of a path follow its subproperties too. */
-extern PropertyPath *expand_path(Expander *expander, PropertyPath *path);
+/* Lets each link of a path follow its subproperties too, and under OWL RL its inverses. */
+extern PropertyPath *expand_path(const Expander *expander, PropertyPath *path);
 
 #endif

@@ -61,6 +61,7 @@ graph_visit(const SourceGraph *graph, Triple pattern, TripleVisitor visitor, voi
 		quad[QUAD_GRAPH] = graph->names[i];
 		goes_on = visit_range(cursor, order, quad, visitor, arg);
 	}
+	store_cursor_close(cursor);
 	return goes_on;
 }
 
@@ -109,6 +110,7 @@ graph_next_predicate(const SourceGraph *graph, TermId after)
 		if (store_cursor_next(cursor, &run))
 			lowest = run.column[QUAD_PREDICATE][0];
 	}
+	store_cursor_close(cursor);
 	return lowest == MAX_TERM_ID ? UNBOUND_ID : lowest;
 }
 

@@ -248,6 +248,7 @@ note_graphs(Store *store, QuadOrder order, const TermId *keys, int nkeys, FactSe
 			facts_add(graphs, triple_of(run.column[QUAD_GRAPH][i], UNBOUND_ID, UNBOUND_ID),
 					  FACT_ASSERTED);
 	}
+	store_cursor_close(cursor);
 }
 
 static bool
@@ -278,6 +279,7 @@ note_graphs_with_owl_types(const Vocabulary *v, FactSet *graphs)
 		if (is_owl_term(v->store, low[1]))
 			note_graphs(v->store, ORDER_POSG, low, lengthof(low), graphs);
 	}
+	store_cursor_close(cursor);
 }
 
 void
