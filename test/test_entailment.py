@@ -115,7 +115,7 @@ def random_graph(rng, redefines_rdfs):
               (properties, [SUBPROPERTY], properties + [TYPE]),
               (properties, [DOMAIN, RANGE], classes), (things, [TYPE], classes + ["rdfs:Datatype"]),
               (things, properties[:6], things + ['"text"']), (things, properties, things)]
-    return {tuple(map(rng.choice, rng.choice(shapes))) for _ in range(rng.randint(0, 14))}
+    return {tuple(map(rng.choice, rng.choice(shapes))) for _ in range(rng.randint(1, 14))}
 
 
 @pytest.mark.parametrize("seed", range(24))

@@ -127,6 +127,7 @@ REGEX("xyz", "^[a-z-[aeiou-[e]]]+$") => true
 REGEX("_", "\\w") => false
 REGEX("é+٣", "^\\w\\w\\d$") => true
 REGEX("\u00A0", "\\s") => false
+REGEX("a \t\r\n\f", "^\\S\\s{4}\\S$") => true
 REGEX("😀", "^[\\S]$") => true
 REGEX("a:1-", "^\\i\\c+$") => true
 REGEX("aλ", "^\\p{IsBasicLatin}\\p{IsGreek}$") => true

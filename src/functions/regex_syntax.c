@@ -122,12 +122,6 @@ emit_range(Translator *t, pg_wchar low, pg_wchar high)
 }
 
 static bool
-is_xml_space(pg_wchar c)
-{
-	return ascii_is_space((int) c);
-}
-
-static bool
 is_xml_name_start(pg_wchar c)
 {
 	return c == ':' || chars_is_pn_u(c);
@@ -236,7 +230,7 @@ translate_escape(Translator *t, pg_wchar *meant)
 	else if (c == 'w' || c == 'W')
 		emit(t, c == 'w' ? "\\p{L}\\p{M}\\p{N}\\p{S}" : "\\p{P}\\p{Z}\\p{C}");
 	else if (c == 's' || c == 'S')
-		emit_set(t, is_xml_space, c == 's');
+		emit(t, c == 's' ? " \\t\\n\\r" : "\\0-\\x08\\x0b\\x0c\\x0e-\\x1f!-\\x{10ffff}");
 	else if (c == 'i' || c == 'I')
 		emit_set(t, is_xml_name_start, c == 'i');
 	else if (c == 'c' || c == 'C')
