@@ -6,6 +6,7 @@
 
 #include "miscadmin.h"
 #include "utils/memutils.h"
+#include "utils/timestamp.h"
 
 #include "closure/automaton.h"
 #include "closure/closure.h"
@@ -19,6 +20,9 @@
 
 /* Adding to a closure may take this much more work than it has pairs, before it starts afresh. */
 #define EXTRA_INCREMENTAL_WORK 100000
+
+#define WORKER_LOCK_WAIT_MS 1000
+#define QUICK_REFRESH_MS 250
 
 /* What a closure needs in order to be current. */
 typedef struct Refresh
@@ -65,21 +69,43 @@ automaton_of(Store *store, const StoredClosure *closure)
 							graph_of(store, closure));
 }
 
+/* Whether the sources from "first" on have more than so many pairs. */
+static bool
+pairs_exceed(Automaton *automaton, const NodeList *sources, Size first, int64 room)
+{
+	NodeList targets = {0};
+
+	for (Size i = first; i < sources->count && room >= 0; i++)
+	{
+		automaton_reach(automaton, sources->nodes[i], &targets);
+		room -= (int64) targets.count;
+	}
+	return room < 0;
+}
+
 /* Returns false if the pairs are too many. */
 static bool
 add_all_pairs(Automaton *automaton, PairSet *pairs)
 {
 	NodeList sources = {0};
 	NodeList targets = {0};
-	Size count = 0;
+	int64 count = 0;
+	bool known_to_fit = false;
 
 	automaton_sources(automaton, &sources);
 	for (Size i = 0; i < sources.count; i++)
 	{
 		automaton_reach(automaton, sources.nodes[i], &targets);
-		count += targets.count;
-		if (count > (Size) store_max_closure_pairs)
-			return false;
+		count += (int64) targets.count;
+
+		/* Counting is much quicker than gathering, so do that first if the limit is in sight. */
+		if (!known_to_fit && count > store_max_closure_pairs / 64 &&
+			(double) count / (double) (i + 1) * (double) sources.count > store_max_closure_pairs)
+		{
+			if (pairs_exceed(automaton, &sources, i + 1, store_max_closure_pairs - count))
+				return false;
+			known_to_fit = true;
+		}
 		for (Size j = 0; j < targets.count; j++)
 			pair_set_add(pairs, sources.nodes[i], targets.nodes[j]);
 	}
@@ -151,6 +177,12 @@ save_refresh(StoredClosure *closure, Refresh refresh)
 									  store_max_closure_pairs));
 }
 
+static bool
+needs_refresh(const StoredClosure *closure)
+{
+	return closure->status == CLOSURE_BEHIND || closure->status == CLOSURE_STALE;
+}
+
 /* The one that has waited longest. */
 static StoredClosure *
 next_to_refresh(Store *store)
@@ -162,24 +194,38 @@ next_to_refresh(Store *store)
 	{
 		StoredClosure *closure = lfirst(cell);
 
-		if ((closure->status == CLOSURE_BEHIND || closure->status == CLOSURE_STALE) &&
-			(next == NULL || closure->refreshed_at < next->refreshed_at))
+		if (needs_refresh(closure) && (next == NULL || closure->refreshed_at < next->refreshed_at))
 			next = closure;
 	}
 	return next;
 }
 
+/* The worker has other duties, so it does not wait for a long transaction. */
+static bool
+lock_soon(void)
+{
+	for (int waited = 0; waited < WORKER_LOCK_WAIT_MS; waited++)
+	{
+		if (store_try_lock())
+			return true;
+		CHECK_FOR_INTERRUPTS();
+		pg_usleep(1000);
+	}
+	return false;
+}
+
 /*
  * The pairs are computed before the lock is taken, so users wait only while they are written.  If
  * a write affects the closure meanwhile, they are computed again under the lock, or a closure that
- * is often affected would never be current.
+ * is often affected would never be current.  But the worker does not keep users waiting for long.
  */
 static UpkeepResult
 refresh_next(bool on_demand)
 {
 	Store *store = store_open_latest();
 	StoredClosure *seen = next_to_refresh(store);
-	StoredClosure *latest;
+	StoredClosure *latest = NULL;
+	TimestampTz started = GetCurrentTimestamp();
 	Refresh refresh;
 
 	if (seen == NULL)
@@ -188,19 +234,28 @@ refresh_next(bool on_demand)
 		return UPKEEP_BUSY;
 	refresh = compute_refresh(store, seen);
 
-	store_lock();
-	store = store_open_latest();
-	latest = store_closure_named(store, seen->name);
+	if (on_demand)
+		store_lock();
+	if (on_demand || lock_soon())
+	{
+		store = store_open_latest();
+		latest = store_closure_named(store, seen->name);
+	}
 	if (latest != NULL && latest->xmin == seen->xmin)
 	{
 		save_refresh(latest, refresh);
 		return UPKEEP_MORE;
 	}
+
 	if (refresh.pairs != NULL)
 		pair_set_free(refresh.pairs);
-	latest = next_to_refresh(store);
-	if (latest != NULL)
-		save_refresh(latest, compute_refresh(store, latest));
+	if (latest == NULL || !needs_refresh(latest))
+		return on_demand ? UPKEEP_MORE : UPKEEP_BUSY;
+	if (!on_demand &&
+		(TimestampDifferenceExceeds(started, GetCurrentTimestamp(), QUICK_REFRESH_MS) ||
+		 latest->status != seen->status))
+		return UPKEEP_BUSY;
+	save_refresh(latest, compute_refresh(store, latest));
 	return UPKEEP_MORE;
 }
 

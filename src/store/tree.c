@@ -165,7 +165,7 @@ end_segment(Merge *merge)
 	if (!merge->in_segment)
 		return;
 
-	/* Only the last block of a tree may be empty, and not if it is also the first. */
+	/* Only the last block of a tree may be empty. */
 	if (merge->count == 0 && !key_is_max(&merge->high))
 	{
 		Block next;
@@ -175,12 +175,6 @@ end_segment(Merge *merge)
 		free_block(&next);
 	}
 	merge->in_segment = false;
-	if (merge->count == 0 && key_compare(&merge->low, &KEY_MIN) == 0)
-	{
-		if (merge->replacing)
-			edit_delete_row(merge->edit, &merge->replaced);
-		return;
-	}
 
 	busy = merge->replacing && merge->replaced.own && merge->segment_changes > 0 &&
 		   merge->segment_changes <= FEW_CHANGES;

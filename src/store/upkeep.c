@@ -74,7 +74,7 @@ due_phase(const Rows *rows, const StoreState *state, bool on_demand)
 {
 	if (state->upkeep_phase != PHASE_NONE)
 		return (Phase) Min(state->upkeep_phase, PHASE_COMPACT);
-	if (state->changes > 0 && (on_demand || state->changes >= state->quads / CHANGED_SHARE))
+	if ((on_demand && state->removals > 0) || state->changes > state->quads / CHANGED_SHARE)
 		return PHASE_SWEEP_TERMS;
 	return compact_is_due(rows, state) ? PHASE_COMPACT : PHASE_NONE;
 }

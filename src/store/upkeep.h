@@ -17,7 +17,7 @@ typedef enum UpkeepResult
  * and no transaction id.  Otherwise it takes the write lock, so the worker commits after each step.
  *
  * With "on_demand", as for rdf.maintain(), it waits for the lock, never returns UPKEEP_BUSY, and
- * finds work after any change, not only once a hundredth of the store has changed.
+ * finds work after any deletion, not only once a hundredth of the store has changed.
  */
 extern UpkeepResult store_upkeep_step(bool on_demand);
 
