@@ -54,8 +54,22 @@ request_page(RowAnswer *self)
 	self->page_rows = 0;
 	self->body_ended = false;
 	request.text = paging_text(self->paging);
+	self->dialect = learned_dialect(server);
 	self->exchange = exchange_start(server, &request);
 	MemoryContextSwitchTo(caller);
+}
+
+/* Pages written for two dialects may be sorted in two ways, so start again once it is known. */
+static bool
+restart_for_dialect(RowAnswer *self)
+{
+	bits32 news = learned_dialect(self->answer.server)->quirks & ~self->dialect->quirks;
+
+	if (!paging_is_on(self->paging) || (news & QUIRK_CAPS_SORTED_ROWS) == 0)
+		return false;
+	exchange_close(self->exchange, false, 0);
+	request_page(self);
+	return true;
 }
 
 static void
@@ -212,7 +226,8 @@ step(RowAnswer *self)
 		case EXCHANGE_WAITING:
 			return false;
 		case EXCHANGE_BEGUN:
-			begin_response(self);
+			if (!restart_for_dialect(self))
+				begin_response(self);
 			break;
 		case EXCHANGE_DATA:
 			results_reader_feed(self->reader, data.data, data.len);

@@ -7,6 +7,7 @@ from support.scripted_endpoint import create_server, select_x
 CAP = 25
 COUNT = 110
 PREFIX = "PREFIX : <http://e/> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> "
+TEXTS = ["x" * (30, 1500, 3000)[n % 3] + str(n * 37 % COUNT) for n in range(COUNT)]
 NUMBERS = PREFIX + "SELECT ?x { ?s :n ?x }"
 
 
@@ -15,6 +16,7 @@ def capped(make_virtuoso):
     server = make_virtuoso({"SPARQL": {"ResultSetMaxRows": CAP}})
     server.load("@prefix : <http://e/> . @prefix xsd: <http://www.w3.org/2001/XMLSchema#> . "
                 + "".join(f":s{n} a :C ; :n {n} ; :group {n % 3} . " for n in range(COUNT))
+                + "".join(f':t :text "{text}" . ' for text in TEXTS)
                 + ':s1 :name "x" . :s2 :name "x"^^xsd:string ; :born "-0044-03-15"^^xsd:date .')
     return server
 
@@ -39,6 +41,12 @@ def test_pages_give_the_whole_answer(direct, capped, page_size):
     assert direct.value("SELECT count(*) FROM rdf.construct(%s, server => %s)",
                         [PREFIX + "CONSTRUCT { ?s :m [ :v ?x ] . :a :b :c } { ?s :n ?x }",
                          server]) == 2 * COUNT + 1
+
+
+def test_long_strings_keep_their_order_while_the_dialect_is_detected(direct, capped):
+    server = create_server(direct, capped.url, page_size=CAP)
+    texts = direct.column(select_x(server, PREFIX + "SELECT ?x { ?s :text ?x }"))
+    assert sorted(texts) == sorted(TEXTS)
 
 
 def test_sql_gives_the_rows_of_an_ordinary_copy(direct, capped):
