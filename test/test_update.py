@@ -38,6 +38,13 @@ def test_failure_undoes_the_whole_request(db):
     assert (error.pgcode, values(db)) == ("42704", [])
 
 
+@pytest.mark.parametrize("text", ["INSERT DATA { <x:a> <x:p> '1'^^<type> }", "CREATE GRAPH <g>",
+                                  "INSERT { ?s <x:p> 1 } WHERE { VALUES ?s { <a> } }"])
+def test_relative_iris_need_a_base(store, text):
+    update(store, text, base="http://e/")
+    assert "relative IRI" in str(store.error("SELECT rdf.update(%s)", [text]))
+
+
 def test_empty_graphs_exist(store):
     update(store, "CREATE GRAPH :a; COPY :a TO :b; MOVE :b TO :c; CREATE SILENT GRAPH :a")
     assert values(store, "GRAPH ?o {}") == ["x:a", "x:c"]

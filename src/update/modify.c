@@ -15,6 +15,7 @@
 #include "algebra/scope.h"
 #include "algebra/walk.h"
 #include "engine/engine.h"
+#include "term/iri.h"
 #include "term/rdfterm.h"
 #include "update/operations.h"
 
@@ -69,6 +70,26 @@ instantiate(const Instantiator *state, const QuadPattern *pattern, const Term *s
 		   quad[QUAD_OBJECT].kind != TERM_UNBOUND && (!has_graph || is_resource(&quad[QUAD_GRAPH]));
 }
 
+void
+update_check_storable(const Term *term)
+{
+	Str iri = term->kind == TERM_IRI ? term->text : term->tag;
+
+	if ((term->kind == TERM_IRI || (term->kind == TERM_LITERAL && term->datatype == DT_OTHER)) &&
+		!iri_is_absolute(iri))
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("cannot store the relative IRI <%s>", str_abbreviate(iri)),
+				errhint("Declare a BASE, or pass a base IRI in the argument \"base\"."));
+}
+
+static const Term *
+storable(const Term quad[QUAD_WIDTH])
+{
+	for (int i = 0; i < QUAD_WIDTH; i++)
+		update_check_storable(&quad[i]);
+	return quad;
+}
+
 static void
 delete_for_solution(Instantiator *state, const Term *solution)
 {
@@ -89,7 +110,7 @@ insert_for_solution(Instantiator *state, const Term *solution)
 	state->solution_number++;
 	foreach(cell, state->operation->insert_quads)
 		if (instantiate(state, lfirst(cell), solution, quad))
-			store_insert(state->writer, quad);
+			store_insert(state->writer, storable(quad));
 }
 
 /* Data is not a template: a term that is out of place in it is an error, not an omission. */
@@ -109,7 +130,7 @@ update_data(StoreWriter *writer, const UpdateOperation *operation)
 
 		CHECK_FOR_INTERRUPTS();
 		if (inserting)
-			store_insert_scoped(writer, &blanks, quad);
+			store_insert_scoped(writer, &blanks, storable(quad));
 		else
 			store_delete(writer, quad);
 	}

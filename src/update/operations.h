@@ -9,6 +9,9 @@
 #include "store/write.h"
 #include "update/update.h"
 
+/* Refuses a relative IRI, which no dump of the store could hold. */
+extern void update_check_storable(const Term *term);
+
 /* INSERT DATA or DELETE DATA. */
 extern void update_data(StoreWriter *writer, const UpdateOperation *operation);
 

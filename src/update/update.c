@@ -61,6 +61,8 @@ static void
 run_operation(StoreWriter *writer, const UpdateOperation *operation, VarTable *vars,
 			  Entailment entailment)
 {
+	if (operation->kind != UPDATE_CLEAR && operation->kind != UPDATE_DROP)
+		update_check_storable(&operation->target.iri);
 	if (reads_store(operation))
 	{
 		CommandCounterIncrement();
