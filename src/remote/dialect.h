@@ -28,6 +28,8 @@ typedef enum Quirk
 	QUIRK_TERM_ORDER = 1 << 12,		   /* ORDER BY keeps apart datatypes that should interleave */
 	QUIRK_EQUALITY_REPLACES = 1 << 13, /* after FILTER (?x = 7.0), ?x is 7.0 and not the stored 7 */
 	QUIRK_LANGUAGE_DATATYPE = 1 << 14, /* DATATYPE("a"@en) is an error */
+	QUIRK_ABORTS_ON_ERROR = 1 << 15,   /* a failed cast fails the query; subqueries join wrongly */
+	QUIRK_SLOW_DATATYPE = 1 << 16,	   /* DATATYPE() is very slow, and bif:__xsd_type() is not */
 
 	/* Made up for by the client. */
 	QUIRK_CAPS_SORTED_ROWS = 1 << 24, /* OFFSET is limited unless the sort is in a subquery */
