@@ -1,0 +1,1 @@
+"""Random graphs and queries, on which every way of answering must agree."""
