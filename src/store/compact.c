@@ -93,7 +93,7 @@ move_row(StoreEdit *edit, Relation table, const Row *row)
 			continue;
 		row_delete(&edit->rows, row);
 		RelationSetTargetBlock(table, (BlockNumber) *gap);
-		row_write(&edit->rows, row, NULL);
+		row_write(&edit->rows, row, NULL, row->generation);
 		edit->changed = true;
 		if (row->tree == TREE_STATE)
 			row_find(&edit->rows, TREE_STATE, &KEY_MIN, &KEY_MIN, NULL, NULL, &edit->state_row);

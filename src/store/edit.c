@@ -80,6 +80,7 @@ edit_finish(StoreEdit *edit)
 		edit->state.contents_version = edit->state.version;
 	if (edit->state.version != 0 && memcmp(&edit->state, &edit->original, sizeof(StoreState)) != 0)
 	{
+		edit->state.generation++;
 		state_write(&edit->rows, &edit->state, edit->has_state_row ? &edit->state_row : NULL);
 		CommandCounterIncrement();
 	}
@@ -99,7 +100,7 @@ count_row(StoreEdit *edit, const Row *row, int sign)
 void
 edit_write_row(StoreEdit *edit, const Row *row, const Row *old)
 {
-	row_write(&edit->rows, row, old);
+	row_write(&edit->rows, row, old, edit->state.generation);
 	count_row(edit, row, 1);
 	if (old != NULL)
 		count_row(edit, old, -1);

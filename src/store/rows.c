@@ -6,7 +6,7 @@
  * a checksum of all the rest, key included, the format version, and the high fence.
  *
  * A transaction cannot prune the versions that it made itself, so rewriting one key again and
- * again would take quadratic time.  Such a rewrite therefore takes the next generation, which a
+ * again would take quadratic time.  Such a rewrite therefore takes the latest generation, which a
  * backward scan meets first.  Any other keeps its key, and can be a heap-only update.
  */
 #include "postgres.h"
@@ -50,6 +50,20 @@ typedef struct RowScan
 	IndexScanDesc scan;
 	IndexKey bounds[2];
 } RowScan;
+
+/*
+ * The row of each tree that was last read or written, without its data.  A B-tree scan compares
+ * every key on the page down to its lower bound, so it pays to try that row's key as the bound.
+ */
+static Row recent_rows[TREE_FIRST_CLOSURE];
+
+static void
+remember_row(const Row *row, uint64 generation)
+{
+	if (row->tree < TREE_FIRST_CLOSURE)
+		recent_rows[row->tree] =
+			(Row){.low = row->low, .high = row->high, .generation = generation};
+}
 
 void
 report_damage(const char *format, ...)
@@ -220,13 +234,14 @@ read_row(Relation table, HeapTuple tuple, RowAllocator allocate, void *arg, Row 
 }
 
 static void
-scan_begin(RowScan *scan, const Rows *rows, TreeId tree, const Key *from, const Key *to)
+scan_begin(RowScan *scan, const Rows *rows, TreeId tree, const Key *from, uint64 generation,
+		   const Key *to)
 {
 	ScanKeyData keys[2];
 
 	CHECK_FOR_INTERRUPTS();
 	ScanKeyInit(&keys[0], 1, BTGreaterEqualStrategyNumber, F_BYTEAGE,
-				make_index_key(&scan->bounds[0], tree, from, 0));
+				make_index_key(&scan->bounds[0], tree, from, generation));
 	ScanKeyInit(&keys[1], 1, BTLessEqualStrategyNumber, F_BYTEALE,
 				make_index_key(&scan->bounds[1], tree, to, PG_UINT64_MAX));
 	scan->table = table_open(rows->table, AccessShareLock);
@@ -244,14 +259,14 @@ scan_end(RowScan *scan)
 }
 
 static bool
-find_row(const Rows *rows, TreeId tree, const Key *from, const Key *to, ScanDirection direction,
-		 RowAllocator allocate, void *arg, Row *row)
+find_row(const Rows *rows, TreeId tree, const Key *from, uint64 generation, const Key *to,
+		 ScanDirection direction, RowAllocator allocate, void *arg, Row *row)
 {
 	RowScan scan;
 	TupleTableSlot *slot;
 	bool found;
 
-	scan_begin(&scan, rows, tree, from, to);
+	scan_begin(&scan, rows, tree, from, generation, to);
 	slot = table_slot_create(scan.table, NULL);
 	found = index_getnext_slot(scan.scan, direction, slot);
 	if (found)
@@ -259,6 +274,7 @@ find_row(const Rows *rows, TreeId tree, const Key *from, const Key *to, ScanDire
 		read_row(scan.table, ExecFetchSlotHeapTuple(slot, false, NULL), allocate, arg, row);
 		if (row->tree != tree || key_compare(&row->low, from) < 0 || key_compare(&row->low, to) > 0)
 			report_damage("The index of rdf_store.blocks leads to the wrong row.");
+		remember_row(row, row->generation);
 	}
 	ExecDropSingleTupleTableSlot(slot);
 	scan_end(&scan);
@@ -269,13 +285,20 @@ bool
 row_find(const Rows *rows, TreeId tree, const Key *floor, const Key *key, RowAllocator allocate,
 		 void *arg, Row *row)
 {
-	return find_row(rows, tree, floor, key, BackwardScanDirection, allocate, arg, row);
+	Row recent = tree < TREE_FIRST_CLOSURE ? recent_rows[tree] : (Row){0};
+
+	if (key_compare(floor, &recent.low) <= 0 && key_compare(&recent.low, key) <= 0 &&
+		key_below(key, &recent.high) &&
+		find_row(rows, tree, &recent.low, recent.generation, key, BackwardScanDirection, allocate,
+				 arg, row))
+		return true;
+	return find_row(rows, tree, floor, 0, key, BackwardScanDirection, allocate, arg, row);
 }
 
 bool
 row_find_from(const Rows *rows, TreeId tree, const Key *key, Row *row)
 {
-	return find_row(rows, tree, key, &KEY_MAX, ForwardScanDirection, NULL, NULL, row);
+	return find_row(rows, tree, key, 0, &KEY_MAX, ForwardScanDirection, NULL, NULL, row);
 }
 
 char *
@@ -311,7 +334,7 @@ row_count(const Rows *rows, TreeId tree, const Key *from, const Key *to, int lim
 	Key previous = KEY_MAX;
 	int count = 0;
 
-	scan_begin(&scan, rows, tree, from, to);
+	scan_begin(&scan, rows, tree, from, 0, to);
 	scan.scan->xs_want_itup = true;
 	index_rescan(scan.scan, NULL, 2, NULL, 0);
 	while (count < limit && index_getnext_tid(scan.scan, ForwardScanDirection) != NULL)
@@ -367,7 +390,7 @@ leave_command_of(const Row *row)
 }
 
 void
-row_write(const Rows *rows, const Row *row, const Row *old)
+row_write(const Rows *rows, const Row *row, const Row *old, uint64 generation)
 {
 	Relation table = table_open(rows->table, RowExclusiveLock);
 	IndexKey key;
@@ -379,7 +402,10 @@ row_write(const Rows *rows, const Row *row, const Row *old)
 	HeapTuple tuple;
 
 	CHECK_FOR_INTERRUPTS();
-	values[0] = make_index_key(&key, row->tree, &row->low, old ? old->generation + old->own : 0);
+	if (old != NULL && !old->own)
+		generation = old->generation;
+	remember_row(row, generation);
+	values[0] = make_index_key(&key, row->tree, &row->low, generation);
 	values[1] = PointerGetDatum(data);
 	*at++ = STORE_FORMAT;
 	at = save_fence(at, &row->high);

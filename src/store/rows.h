@@ -75,7 +75,7 @@ extern int row_count(const Rows *rows, TreeId tree, const Key *from, const Key *
 extern List *row_on_page(const Rows *rows, BlockNumber page);
 
 /* Writes a row from its tree, fences and data; in place of "old", if that is not NULL. */
-extern void row_write(const Rows *rows, const Row *row, const Row *old);
+extern void row_write(const Rows *rows, const Row *row, const Row *old, uint64 generation);
 extern void row_delete(const Rows *rows, const Row *row);
 
 #endif

@@ -47,13 +47,13 @@ state_write(const Rows *rows, const StoreState *state, const Row *old)
 
 	/* The label's key never changes, so restoring one store on top of another must fail. */
 	if (old == NULL)
-		row_write(rows, &row, NULL);
+		row_write(rows, &row, NULL, 0);
 
 	for (size_t i = 0; i < STATE_FIELDS; i++)
 		at = save_varint(at, fields[i]);
 	row.tree = TREE_STATE;
 	row.size = (int) (at - data);
-	row_write(rows, &row, old);
+	row_write(rows, &row, old, state->generation);
 }
 
 uint64

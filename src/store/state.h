@@ -18,6 +18,7 @@ typedef struct StoreState
 {
 	uint64 version;			 /* random, and new whenever a row changes; 0 before that */
 	uint64 contents_version; /* likewise, but kept by upkeep */
+	uint64 generation;		 /* counts the times that this row was written */
 	uint64 hash_seed;
 	uint64 last_number[ID_TRIPLE + 1]; /* by IdTag; numbers are never used again */
 

@@ -157,16 +157,29 @@ take_block_unchanged(Merge *merge, const Block *block)
 	append_old_keys(merge, 0, block->packed.count);
 }
 
+static bool
+has_few_changes(const Merge *merge)
+{
+	return merge->segment_changes > 0 && merge->segment_changes <= FEW_CHANGES;
+}
+
+static bool
+is_busy(const Merge *merge)
+{
+	return merge->replacing && merge->replaced.own && has_few_changes(merge);
+}
+
 static void
 end_segment(Merge *merge)
 {
-	bool busy;
+	bool busy = is_busy(merge);
 
 	if (!merge->in_segment)
 		return;
 
-	/* Only the last block of a tree may be empty. */
-	if (merge->count == 0 && !key_is_max(&merge->high))
+	/* An empty block joins the next, unless each search would then pass that one's dead versions.
+	 */
+	if (merge->count == 0 && !busy && !key_is_max(&merge->high))
 	{
 		Block next;
 
@@ -176,8 +189,6 @@ end_segment(Merge *merge)
 	}
 	merge->in_segment = false;
 
-	busy = merge->replacing && merge->replaced.own && merge->segment_changes > 0 &&
-		   merge->segment_changes <= FEW_CHANGES;
 	if (merge->count > (busy ? BUSY_BLOCK_KEYS : BLOCK_MAX_KEYS))
 		write_block(merge, merge->count / 2);
 	write_block(merge, merge->count);
@@ -275,8 +286,9 @@ tree_apply(StoreEdit *edit, TreeId tree, ChangeStream *changes, ChangeObserver o
 		read_block(merge, &floor, &merge->change->key, &block);
 		if (find_effective_change(merge, &block))
 		{
-			/* If this takes in one more block, that is an earlier one than ours. */
-			if (key_compare(&block.row.low, &merge->high) != 0)
+			/* Small changes keep their fences.  Ending the segment must not take in this block. */
+			if (key_compare(&block.row.low, &merge->high) != 0 ||
+				(has_few_changes(merge) && (merge->count > 0 || is_busy(merge))))
 				end_segment(merge);
 			merge_block(merge, &block);
 		}
