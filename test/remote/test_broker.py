@@ -102,3 +102,15 @@ def test_an_idle_broker_does_not_wake(brokered, endpoint):
                                            == status.read_text().split("voluntary")[1:])
 
     wait_until(sleeps_through, 3)
+
+
+def test_partitions_are_read_at_once(either, endpoint):
+    together = threading.Barrier(4, timeout=10)
+    endpoint.script(lambda request: results(together.wait()))
+    server = create_server(either, endpoint.url, async_capable=True, retries=0)
+    either.execute(f"CREATE TABLE {server} (x text) PARTITION BY HASH (x)")
+    for n in range(4):
+        either.execute(f"CREATE FOREIGN TABLE {server}_{n} PARTITION OF {server} "
+                       f"FOR VALUES WITH (MODULUS 4, REMAINDER {n}) SERVER {server} "
+                       "OPTIONS (query 'SELECT ?x { ?x ?p ?o }')")
+    assert sorted(either.column(f"TABLE {server}")) == list("0123")

@@ -164,3 +164,16 @@ def test_wikidata_label_service(db, endpoint):
     for request in endpoint.requests:
         projection, where = request.query.split("{", 1)
         assert "?itemLabel" in projection and "SELECT" not in where and "label" in where, where
+
+
+def test_nested_services(db, make_endpoint):
+    outer, inner = make_endpoint(results("a")), make_endpoint(results("a"))
+    create_server(db, outer.url, service="http://e/outer")
+    create_server(db, inner.url, service="http://e/inner")
+    for silent, nested, is_called_here in [("", "inner", True), ("SILENT", "inner", False),
+                                           ("", "unknown", False)]:
+        inner.script(results("a"))
+        assert len(solutions(db, f"SELECT ?x {{ SERVICE {silent} :outer "
+                                 f"{{ ?x :p 1 SERVICE :{nested} {{ ?x :q 2 }} }} }}")) == 1
+        assert bool(inner.requests) == is_called_here
+        assert ("SERVICE" in outer.requests[-1].query) != is_called_here
