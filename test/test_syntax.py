@@ -194,13 +194,15 @@ def test_random_round_trip(module_db):
         assert_round_trip(module_db, QueryMaker(seed).query())
 
 
-def test_virtuoso_takes_what_is_written(module_db, virtuoso):
+@pytest.mark.parametrize("query", [
+    "SELECT ?s (COUNT(*) AS ?n) { ?s <x:p>/<x:q>* [] } GROUP BY ?s ORDER BY ?s",
+    "SELECT ?s ?n { SELECT ?k (COUNT(*) AS ?n) { [] ?p ?o } GROUP BY (isIRI(?o) AS ?k) }",
+])
+def test_virtuoso_takes_what_is_written(module_db, virtuoso, query):
     graph = "http://example.org/written"
     virtuoso.load("<x:a> <x:p> <x:b> . <x:b> <x:q> <x:c> .", graph)
-    written = module_db.value(
-        "SELECT rdf.to_sparql(%s, bindings => %s, default_graphs => %s)",
-        ["SELECT ?s (COUNT(*) AS ?n) { ?s <x:p>/<x:q>* [] } GROUP BY ?s ORDER BY ?s",
-         '{"s": "<x:a>"}', [graph]])
+    written = module_db.value("SELECT rdf.to_sparql(%s, bindings => %s, default_graphs => %s)",
+                              [query, '{"s": "<x:a>"}', [graph]])
     (row,) = virtuoso.query(written)["results"]["bindings"]
     virtuoso.clear(graph)
     assert (row["s"]["value"], row["n"]["value"]) == ("x:a", "2")

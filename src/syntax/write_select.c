@@ -155,7 +155,9 @@ take_grouping(Writer *writer, Clauses *clauses, const Bitmapset *needed)
 
 	if (grouped.group != NULL && grouping_fits(&grouped, needed))
 	{
-		grouped.key_assignments = take_assignments(writer, &grouped, grouped.group->vars);
+		/* In a subselect, Virtuoso takes BIND but not AS in GROUP BY. */
+		if (writer->depth == 0)
+			grouped.key_assignments = take_assignments(writer, &grouped, grouped.group->vars);
 		*clauses = grouped;
 	}
 	else if (clauses->where == grouped.group && grouped.group->vars == NIL &&
