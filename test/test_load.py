@@ -12,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from support.canned import CannedServer
 from support.process import wait_until
 from w3c.compare import assert_same_graph
 from w3c.runner import rolled_back, stored_statements
@@ -152,8 +153,9 @@ def test_an_external_entity_is_neither_read_nor_dropped(store):
 
 
 @pytest.mark.parametrize("use", ["<e:p>%s</e:p>", '<e:p e:q="%s"/>'])
-@pytest.mark.parametrize("text, levels, references", [("x", 12, 1), ("", 12, 1),
-                                                      ("x" * 50000, 0, 50000)], ids=range(3))
+@pytest.mark.parametrize("text, levels, references", [
+    ("x", 12, 1), ("", 12, 1), ("x" * 50000, 0, 50000), ("&e0;", 0, 1)],
+    ids=["nested", "nested-empty", "repeated", "circular"])
 def test_entities_cannot_blow_a_document_up(store, use, text, levels, references):
     entities = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(levels))
     document = described(use % (f"&e{levels};" * references),
@@ -221,6 +223,15 @@ def test_syntax_error_gives_its_place(store, name, bad_line, place, line_end):
     good = LINE.format('"é"') * 6000
     error = error_of_file(store, name, f"{good}{bad_line}\n{good}".replace("\n", line_end))
     assert f'{name}" at line 6001, {place}' in str(error)
+
+
+@pytest.mark.parametrize("content, place", [
+    ("\n<e:p>é</e:q>", "line 4, column 13: opening and ending tag mismatch"),
+    ('\n<e:p rdf:about="urn:x"/>', "line 4, column 23: rdf:about is not allowed here"),
+    ('\n<e:p rdf:resource="urn:a b"/>', 'line 4, column 28: "urn:a b" is not a valid IRI')])
+def test_error_in_rdfxml_gives_its_place(store, content, place):
+    assert f'data.rdf" at {place}' in str(error_of_file(store, "data.rdf",
+                                                        "\n\n" + described(content)))
 
 
 def test_a_failed_load_leaves_nothing(module_db):
@@ -298,16 +309,24 @@ def test_tokens_may_straddle_every_window(store):
 
 
 @pytest.mark.parametrize("document", [
-    LINE.format('"%s"'), LINE.format("'''%s'''"), RDFXML.replace("two\nlines", "%s")],
-    ids=["ntriples", "turtle", "rdfxml"])
+    LINE.format('"%s"'), LINE.format("'''%s'''"), described("<e:p>%s</e:p>"),
+    described("<e:p><![CDATA[%s]]></e:p>"), described("", 'e:p="%s"')],
+    ids=["ntriples", "turtle", "rdfxml", "cdata", "attribute"])
 def test_a_very_long_literal(store, document):
-    load_file(store, "long", document % ("é word " * 1600000))
+    load_file(store, "long", document % ("é > ab " * 1600000))
     assert store.value("SELECT max(length(rdf.str(object))) FROM rdf.quads") == 11200000
 
 
 def test_long_lists_load_and_endless_nesting_is_refused(store):
     assert load_file(store, "list.ttl", LINE.format("(" + "1 " * 50000 + ")")) == 100001
     assert error_of_file(store, "deep.ttl", LINE.format("(" * 200000)).pgcode == "54001"
+
+
+def test_a_url_loads_like_a_file_and_is_its_own_base(store):
+    with CannedServer() as server:
+        server.pieces = [gzip.compress("<#s> <urn:p> 'é' .".encode("utf-16"))]
+        assert store.value("SELECT rdf.load(%s)", [server.url]) == 1
+    assert stored_statements(store) == [(iri(f"{server.url}#s"), iri("urn:p"), literal("é"))]
 
 
 def test_privileges(db):

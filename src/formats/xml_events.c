@@ -11,12 +11,16 @@
 #include <libxml/SAX2.h>
 #include <libxml/parser.h>
 
+#include "lib/stringinfo.h"
 #include "utils/memutils.h"
 
 #include "formats/xml_events.h"
 #include "term/chars.h"
 
 #define INITIAL_CAPACITY 8192
+#define LONG_CONSTRUCT (256 * 1024)
+
+#define INCOMPLETE "the document ends before it is complete"
 
 /* Entities may add this much to a document, and this many times its own size. */
 #define FREE_EXPANSION (10 * 1024 * 1024)
@@ -37,6 +41,7 @@ struct XmlEvents
 	MemoryContext context;
 	MemoryContextCallback cleanup;
 	bool allow_entities;
+	StringInfoData held; /* bytes not yet given to the parser */
 	int64 bytes_fed;
 	int64 bytes_expanded;
 	int depth;
@@ -272,7 +277,7 @@ on_error(void *arg, XmlErrorPointer error)
 		return;
 	events->fault.is_encoding = strstr(message, "proper UTF-8") != NULL;
 	if (error->code == XML_ERR_DOCUMENT_END && (events->depth > 0 || !events->has_root))
-		message = "the document ends before it is complete";
+		message = INCOMPLETE;
 	else if (error->code == XML_ERR_ENTITY_LOOP)
 		message = "entities refer to themselves, or expand to too much text";
 	set_fault(events, message);
@@ -309,6 +314,7 @@ xml_events_open(bool is_utf8, bool allow_entities)
 	events->allow_entities = allow_entities;
 	events->capacity = INITIAL_CAPACITY;
 	events->records = palloc(events->capacity);
+	initStringInfo(&events->held);
 
 	xmlInitParser();
 	events->parser = xmlCreatePushParserCtxt(&handler, NULL, NULL, 0, NULL);
@@ -317,28 +323,52 @@ xml_events_open(bool is_utf8, bool allow_entities)
 	events->parser->_private = events;
 	events->cleanup = (MemoryContextCallback){.func = free_parser, .arg = events};
 	MemoryContextRegisterResetCallback(events->context, &events->cleanup);
-	xmlCtxtUseOptions(events->parser,
-					  XML_PARSE_NOENT | XML_PARSE_NONET | (is_utf8 ? XML_PARSE_IGNORE_ENC : 0));
+
+	/* Our own limit on entities stands in for libxml2's limits, which also stop long literals. */
+	xmlCtxtUseOptions(events->parser, XML_PARSE_NOENT | XML_PARSE_NONET | XML_PARSE_HUGE |
+										  (is_utf8 ? XML_PARSE_IGNORE_ENC : 0));
 	return events;
 }
 
-void
-xml_events_feed(XmlEvents *events, Str bytes)
+static void
+parse_chunk(XmlEvents *events, Str bytes, bool is_last)
 {
 	/* The handler is shared with PostgreSQL's xml type, so it is ours only for the moment. */
 	xmlStructuredErrorFunc handler = xmlStructuredError;
 	void *handler_arg = xmlStructuredErrorContext;
 
+	events->bytes_fed += bytes.len;
+	xmlSetStructuredErrorFunc(events, on_error);
+	xmlParseChunk(events->parser, bytes.data, bytes.len, is_last);
+	xmlSetStructuredErrorFunc(handler_arg, handler);
+
+	if (!events->parser->wellFormed || (is_last && (events->depth > 0 || !events->has_root)))
+		set_fault(events, INCOMPLETE);
+}
+
+void
+xml_events_feed(XmlEvents *events, Str bytes)
+{
+	const xmlParserInput *input = events->parser->input;
+	StringInfo held = &events->held;
+	bool is_last = bytes.len == 0;
+
 	events->used = events->taken = 0;
 	if (events->has_failed)
 		return;
-	events->bytes_fed += bytes.len;
-	xmlSetStructuredErrorFunc(events, on_error);
-	xmlParseChunk(events->parser, bytes.data, bytes.len, bytes.len == 0);
-	xmlSetStructuredErrorFunc(handler_arg, handler);
+	if (input->end - input->cur < LONG_CONSTRUCT)
+	{
+		parse_chunk(events, bytes, is_last);
+		return;
+	}
 
-	if (!events->parser->wellFormed || (bytes.len == 0 && (events->depth > 0 || !events->has_root)))
-		set_fault(events, "the document ends before it is complete");
+	/* libxml2 goes over an unfinished tag or CDATA section anew with each chunk, so double them. */
+	appendBinaryStringInfo(held, bytes.data, bytes.len);
+	if (held->len >= input->end - input->cur || is_last)
+	{
+		parse_chunk(events, str_make(held->data, held->len), is_last);
+		resetStringInfo(held);
+	}
 }
 
 const XmlEvent *
