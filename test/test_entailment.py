@@ -138,11 +138,12 @@ def test_rdfs_agrees_with_naive_inference(module_db, seed):
         update(module_db, f"INSERT DATA {{ {triples} GRAPH :g {{ {triples} }} }}")
         for number, pattern in enumerate(patterns):
             matches = [dict(zip(pattern, triple)) for triple in closure
-                       if all(term == (triple[pattern.index(wanted)] if wanted[0] == "?" else wanted)
-                              for wanted, term in zip(pattern, triple))]
+                       if all(term == (triple[pattern.index(part)] if part[0] == "?" else part)
+                              for part, term in zip(pattern, triple))]
             text = " ".join(pattern)
-            actual = select(module_db, "rdfs", f"GRAPH ?g {{ {text} }}" if number % 3 == 2 else text,
-                            "xyz")
+            if number % 3 == 2:
+                text = f"GRAPH ?g {{ {text} }}"
+            actual = select(module_db, "rdfs", text, "xyz")
             assert Counter(actual) == Counter(
                 tuple(match[v] for v in ("?x", "?y", "?z") if v in match)
                 for match in matches), (text, graph)
@@ -155,7 +156,8 @@ OWL_CASES = {
         ":p a owl:SymmetricProperty, owl:TransitiveProperty . :a :p :b . :c :p :b", ":a :p ?x",
         [":a", ":b", ":c"]),
     "equivalent properties": (":p owl:equivalentProperty :q . :a :q :b", ":a :p ?x", [":b"]),
-    "functional": (":p a owl:FunctionalProperty . :a :p :b, :c . :b :q :d", "?x :q :d", [":b", ":c"]),
+    "functional": (":p a owl:FunctionalProperty . :a :p :b, :c . :b :q :d", "?x :q :d",
+                   [":b", ":c"]),
     "inverse functional": (":p a owl:InverseFunctionalProperty . :a :p 1 . :b :p 1 . :c :p 2",
                            ":a owl:sameAs ?x", [":a", ":b"]),
     "everything is itself": (":a :p :b", ":a owl:sameAs ?x", [":a"]),

@@ -200,6 +200,31 @@ def test_decimal_arithmetic_is_exact(module_db):
             assert abs(quotient - a / b) <= min(Decimal("1e-18"), abs(a / b) / 10 ** 11)
 
 
+def test_extreme_arguments_give_a_well_formed_term_or_none(module_db):
+    literals = {
+        "integer": ["0", "-1", "9223372036854775807", "-9223372036854775808", "9" * 300, "x"],
+        "decimal": ["-0.000000000000000001", "922337203685477580.7", "0." + "0" * 300 + "1"],
+        "double": ["NaN", "-INF", "1.7e308", "5e-324", "-0", "9223372036854775808"],
+        "float": ["3.4e38"], "unsignedLong": ["18446744073709551615"],
+        "dateTime": ["99999999999-12-31T24:00:00-14:00", "-99999999999-01-01T00:00:00.999999999"],
+        "date": ["-99999999999-01-01+14:00", "9" * 30 + "-01-01"], "time": ["24:00:00-14:00"],
+        "yearMonthDuration": ["-P99999999999Y"], "duration": ["P" + "9" * 30 + "D", "P1Y1D"],
+        "dayTimeDuration": ["P36000000000000DT0.999999999S", "-PT0.000000001S"],
+        "string": ["", "é", "[1e150]", "\\\\", "$9"], "base64Binary": ["", "="]}
+    terms = " ".join(f'"{text}"^^xsd:{name}' for name in literals for text in literals[name])
+    unary = ("- ! ABS ROUND CEIL FLOOR YEAR SECONDS TIMEZONE TZ UCASE STR SHA1 xsd:string xsd:byte "
+             "xsd:integer xsd:decimal xsd:float xsd:date xsd:time xsd:duration xsd:hexBinary")
+    calls = [f"{name}(?a)" for name in unary.split()] + [f"?a {name} ?b" for name in "+-*/<="]
+    calls += ['SUBSTR("aé", ?a, ?b)', "STRAFTER(?a, ?b)", "REPLACE(?a, ?a, ?b)",
+              "fdw:cosine_similarity(?a, ?b)", "fdw:text_rank(?a, ?b)"]
+    for call in calls:
+        rows = module_db.rows("SELECT * FROM rdf.query(%s) AS (x rdfterm, same boolean)", [f"""
+            SELECT DISTINCT ?x ?same {{ VALUES ?a {{ {terms} }} VALUES ?b {{ {terms} }}
+            BIND({call} AS ?x) FILTER BOUND(?x)
+            BIND(STR(?x) = "NaN" || STRDT(STR(?x), DATATYPE(?x)) = ?x AS ?same) }}"""])
+        assert rows and all(same for _, same in rows), call
+
+
 def test_case_mapping_ignores_the_locale(module_db):
     module_db.execute("CREATE DATABASE plain_locale TEMPLATE template0 LOCALE 'C' ENCODING 'UTF8'")
     with type(module_db)(module_db.cluster, "plain_locale") as db:
@@ -216,8 +241,8 @@ def test_an_invalid_regex_is_reported_once(db):
 
 def test_random_regexes_are_refused_or_match_as_in_python(module_db):
     rng = random.Random(5)
-    pieces = ["a", "b", ".", "*", "+", "?", "|", "(", ")", "(?:", "[ab]", "[^a]", "{2}", "{1,}", "^",
-              "$", r"\d", r"\.", "(a|b)", "[", "]", "-"]
+    pieces = ["a", "b", ".", "*", "+", "?", "|", "(", ")", "(?:", "[ab]", "[^a]", "{2}", "{1,}",
+              "^", "$", r"\d", r"\.", "(a|b)", "[", "]", "-"]
     cases = [("".join(rng.choices("ab1.", k=rng.randint(0, 5))),
               "".join(rng.choices(pieces, k=rng.randint(1, 6)))) for _ in range(3000)]
     values = " ".join(f"({json.dumps(text)} {json.dumps(pattern)})" for text, pattern in cases)
@@ -243,14 +268,16 @@ def test_regex_on_long_text_and_changing_patterns(module_db):
 def test_regex_limits_are_errors_and_matching_can_be_cancelled(db):
     runaway = ["ASK { FILTER REGEX('%s!', '^(a+)+$') }" % ("a" * 60)]
     assert db.error("SELECT rdf.ask(%s)", runaway).pgcode == "54000"
-    assert db.error("SELECT rdf.ask(%s)", ["ASK { FILTER REGEX('a', 'a{99999}') }"]).pgcode == "54000"
+    too_large = ["ASK { FILTER REGEX('a', 'a{99999}') }"]
+    assert db.error("SELECT rdf.ask(%s)", too_large).pgcode == "54000"
     db.execute("SET statement_timeout = 20")
     assert db.error("SELECT rdf.ask(%s)", runaway).pgcode == "57014"
 
 
 def test_unknown_functions_are_errors(module_db):
     for call in ["<a:unknown>(1)", "xsd:integer(1, 2)", "fdw:dot_product(1)"]:
-        assert module_db.error("SELECT rdf.ask(%s)", [f"ASK {{ FILTER({call}) }}"]).pgcode == "42883"
+        error = module_db.error("SELECT rdf.ask(%s)", [f"ASK {{ FILTER({call}) }}"])
+        assert error.pgcode == "42883"
 
 
 def test_registered_functions(db):

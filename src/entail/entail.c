@@ -33,6 +33,21 @@ entail_define_settings(void)
 							GUC_UNIT_KB, NULL, NULL, NULL);
 }
 
+Entailment
+entail_regime_from_name(const char *name)
+{
+	static const char *const names[] = {"simple", "rdf", "rdfs", "owl-rl"};
+
+	for (int i = 0; i < lengthof(names); i++)
+	{
+		if (pg_strcasecmp(name, names[i]) == 0)
+			return (Entailment) i;
+	}
+	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("unknown entailment regime \"%s\"", name),
+			errhint("The regimes are \"simple\", \"rdf\", \"rdfs\" and \"owl-rl\"."));
+}
+
 static Expander
 start_expander(Rewriter *rewriter)
 {

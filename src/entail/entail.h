@@ -14,6 +14,9 @@
  */
 extern const SparqlQuery *entail_query(const SparqlQuery *query, Entailment regime);
 
+/* Raises an error for an unknown name. */
+extern Entailment entail_regime_from_name(const char *name);
+
 extern void entail_define_settings(void);
 
 #endif

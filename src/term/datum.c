@@ -8,9 +8,9 @@
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
-#include "utils/resowner.h"
 #include "utils/typcache.h"
 
+#include "term/attempt.h"
 #include "term/native.h"
 #include "term/rdfterm.h"
 #include "term/value.h"
@@ -128,26 +128,18 @@ convert(DatumConverter *converter, const Term *term, Datum *value)
 	return true;
 }
 
-/* Called while catching an error.  Raises it again unless it is about the value. */
-static ErrorData *
-take_refusal(MemoryContext context)
+/* Some types, PostGIS's among them, report bad syntax as an internal error. */
+static bool
+is_about_the_value(const ErrorData *error)
 {
-	ErrorData *error;
-	int category;
+	int category = ERRCODE_TO_CATEGORY(error->sqlerrcode);
 
-	MemoryContextSwitchTo(context);
-	error = CopyErrorData();
-	category = ERRCODE_TO_CATEGORY(error->sqlerrcode);
-
-	/* Some types, PostGIS's among them, report bad syntax as an internal error. */
-	if (category != ERRCODE_DATA_EXCEPTION && category != ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION &&
-		error->sqlerrcode != ERRCODE_SYNTAX_ERROR && error->sqlerrcode != ERRCODE_INTERNAL_ERROR)
-		PG_RE_THROW();
-	FlushErrorState();
-	return error;
+	return category == ERRCODE_DATA_EXCEPTION ||
+		   category == ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION ||
+		   error->sqlerrcode == ERRCODE_SYNTAX_ERROR || error->sqlerrcode == ERRCODE_INTERNAL_ERROR;
 }
 
-/* After a refusal, the caller must raise an error or roll back. */
+/* After a refusal, the caller must raise an error. */
 static bool
 convert_catching(DatumConverter *converter, const Term *term, Datum *value, ErrorData **refusal)
 {
@@ -160,7 +152,11 @@ convert_catching(DatumConverter *converter, const Term *term, Datum *value, Erro
 	}
 	PG_CATCH();
 	{
-		*refusal = take_refusal(context);
+		MemoryContextSwitchTo(context);
+		*refusal = CopyErrorData();
+		if (!is_about_the_value(*refusal))
+			PG_RE_THROW();
+		FlushErrorState();
 	}
 	PG_END_TRY();
 	return fits;
@@ -235,31 +231,31 @@ datum_from_term(DatumConverter *converter, const Term *term, const char *column,
 	return value;
 }
 
+typedef struct Conversion
+{
+	DatumConverter *converter;
+	const Term *term;
+	Datum *value;
+	bool fits;
+} Conversion;
+
+static void
+run_conversion(void *arg)
+{
+	Conversion *conversion = arg;
+
+	conversion->fits = convert(conversion->converter, conversion->term, conversion->value);
+}
+
 static bool
 convert_in_subtransaction(DatumConverter *converter, const Term *term, Datum *value)
 {
-	MemoryContext context = CurrentMemoryContext;
-	ResourceOwner owner = CurrentResourceOwner;
-	ErrorData *refusal = NULL;
-	volatile bool fits = false;
+	Conversion conversion = {converter, term, value};
+	ErrorData *error = attempt(run_conversion, &conversion);
 
-	BeginInternalSubTransaction(NULL);
-	MemoryContextSwitchTo(context);
-	PG_TRY();
-	{
-		fits = convert_catching(converter, term, value, &refusal);
-	}
-	PG_FINALLY();
-	{
-		if (fits)
-			ReleaseCurrentSubTransaction();
-		else
-			RollbackAndReleaseCurrentSubTransaction();
-		MemoryContextSwitchTo(context);
-		CurrentResourceOwner = owner;
-	}
-	PG_END_TRY();
-	return fits;
+	if (error != NULL && !is_about_the_value(error))
+		ReThrowError(error);
+	return conversion.fits;
 }
 
 /* No subtransaction can start here, so a refusal cannot be survived. */

@@ -6,8 +6,6 @@
 
 #include <math.h>
 
-#include "utils/datum.h"
-
 #include "term/value.h"
 
 /* Stands for no bound, and for any number too long to be near one. */
@@ -159,16 +157,6 @@ value_term(Value *value)
 	if (!value_has_text(value))
 		value->term.text = canonical_form(value);
 	return &value->term;
-}
-
-void
-value_copy(const Value *value, Value *copy)
-{
-	*copy = *value;
-	if (value_has_text(value))
-		copy->term = term_copy(&value->term);
-	if (value_is_exact(value) && value->exact.big != NULL)
-		copy->exact.big = DatumGetNumeric(datumCopy(NumericGetDatum(value->exact.big), false, -1));
 }
 
 bool

@@ -156,9 +156,6 @@ value_to_float(const Value *value)
 /* Gives a computed value its canonical lexical form first. */
 extern const Term *value_term(Value *value);
 
-/* A deep copy, into the current memory context. */
-extern void value_copy(const Value *value, Value *copy);
-
 extern bool value_effective_boolean(const Value *value, bool *result);
 
 /*
