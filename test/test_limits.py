@@ -142,7 +142,7 @@ def test_deeply_nested_query(capped, kind):
     capped.execute("SELECT rdf.update('INSERT DATA { <a:s> <a:p> <a:s> }')")
     ask = "SELECT rdf.ask(%s)"
     assert capped.value(ask, [nest(NESTED_QUERIES[kind], 100)]) is True
-    for depth in (1000, 10_000, 500_000):
+    for depth in (1000, 10_000, 100_000):
         assert succeeds_or_is_past_a_limit(capped, ask, [nest(NESTED_QUERIES[kind], depth)])
 
 

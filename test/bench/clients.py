@@ -46,9 +46,9 @@ class SqlClient:
 
 
 class HttpClient:
-    def __init__(self, url):
+    def __init__(self, url, time_limit):
         self._url = url
-        self._connection = http.client.HTTPConnection(urlsplit(url).netloc)
+        self._connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=time_limit)
 
     def _fields(self, query):
         return {"query": query}
@@ -61,7 +61,11 @@ class HttpClient:
 
         def exchange():
             self._connection.request("POST", target, body, headers)
-            return self._connection.getresponse()
+            try:
+                return self._connection.getresponse()
+            except TimeoutError:
+                self._connection.close()
+                raise TooSlow from None
 
         def send():
             try:
@@ -70,7 +74,7 @@ class HttpClient:
                 self._connection.close()
                 response = exchange()
             text = response.read().decode()
-            if response.status == 504 or response.getheader("X-SQL-State") == "S1TAT":
+            if response.getheader("X-SQL-State") == "S1TAT":
                 raise TooSlow
             if response.status != 200:
                 raise RuntimeError(f"HTTP {response.status}: {text[:300]}")
@@ -80,14 +84,10 @@ class HttpClient:
 
 
 class VirtuosoClient(HttpClient):
-    def __init__(self, virtuoso, time_limit):
-        super().__init__(virtuoso.url)
-        self._time_limit = time_limit
-
     def _fields(self, query):
         if form_of(query) == "DESCRIBE":  # By default it adds the triples that point inwards.
             query = f'DEFINE sql:describe-mode "SPO"\n{query}'
-        return {"query": query, "timeout": self._time_limit * 1000}
+        return {"query": query}
 
 
 def _value(kind, text, language, datatype):

@@ -48,8 +48,10 @@ def _time_all(bench, client_for):
 
 @functools.cache
 def _time_virtuoso(bench):
-    patient = VirtuosoClient(bench.virtuoso, TIME_LIMIT)
-    impatient = VirtuosoClient(bench.virtuoso, TIME_LIMIT_OUTSIDE_RATIOS)
+    patient = VirtuosoClient(bench.virtuoso.url, TIME_LIMIT)
+    # Only this parameter stops Virtuoso's work. It has a cost, so rated queries go without.
+    impatient = VirtuosoClient(f"{bench.virtuoso.url}&timeout={TIME_LIMIT_OUTSIDE_RATIOS}000",
+                               TIME_LIMIT)
     return patient, _time_all(bench, lambda name: impatient if name in OUTSIDE_RATIOS else patient)
 
 

@@ -114,10 +114,9 @@ class Bench:
     @functools.cached_property
     def theirs(self):
         server = Virtuoso(VIRTUOSO_TUNED)
-        file = server.directory / "virtuoso.db"
-        before = file.stat().st_size
+        _, before = server.sizes()
         seconds, _ = timed(server.load_files, [self.data])
-        return Loaded(server, seconds, file.stat().st_size - before)
+        return Loaded(server, seconds, server.sizes()[1] - before)
 
     @property
     def db(self):

@@ -7,5 +7,5 @@ from .comparison import TIME_LIMIT, compare
 
 
 def run(bench):
-    with Endpoint(bench.db.dsn, f"--timeout={TIME_LIMIT}s") as endpoint:
-        compare(bench, HttpClient(endpoint.url), each_query=False)
+    with Endpoint(bench.db.dsn, "--timeout=1h") as endpoint:
+        compare(bench, HttpClient(endpoint.url, TIME_LIMIT), each_query=False)

@@ -2,6 +2,7 @@
 
 import atexit
 import configparser
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -10,6 +11,7 @@ from .http import post_form
 from .process import free_port, run, scratch_directory, wait_until
 
 DEFAULT_GRAPH = "http://example.org/default-graph"
+PAGE_SIZE = 8192
 
 
 class Virtuoso:
@@ -87,6 +89,12 @@ class Virtuoso:
         report = self.sql("SELECT ll_error FROM DB.DBA.load_list WHERE ll_error IS NOT NULL;")
         if "\n0 Rows." not in report:
             raise RuntimeError(report)
+
+    def sizes(self):
+        """The bytes of the database file, and of those of its pages that are in use."""
+        status = re.search(r"(\d+) pages, (\d+) free", self.sql("status();"))
+        pages, free = map(int, status.groups())
+        return pages * PAGE_SIZE, (pages - free) * PAGE_SIZE
 
     def clear(self, graph=DEFAULT_GRAPH):
         self.sql(f"SPARQL CLEAR SILENT GRAPH <{graph}>;")
