@@ -315,33 +315,57 @@ implicit_superclasses(Expansion *e, Slot *below, Slot above)
 	return link_table(e, &pairs, below, above);
 }
 
-/* rdfs2 or rdfs3, through subproperties and superclasses. */
-static Pattern *
-signature_types(Expansion *e, TermId relation, Slot x, Slot c)
+static bool
+note_predicate(Triple triple, void *predicates)
 {
-	FactSearch signatures = search(e, ANY, relation, ANY);
-	FactSet pairs = {0};
-	const Fact *signature;
-	Pattern *pattern;
-	Slot link;
+	add_pair(predicates, triple.ids[QUAD_PREDICATE], ANY);
+	return true;
+}
 
-	while ((signature = facts_next(&signatures)) != NULL)
+/* Pairs the property with the classes that its domains or ranges, inherited ones too, entail. */
+static void
+add_signatures(const Expansion *e, TermId property, TermId relation, Slot c, FactSet *pairs)
+{
+	FactSearch properties = search(e, property, e->v->sub_property_of, ANY);
+	const Fact *above;
+
+	while ((above = facts_next(&properties)) != NULL)
 	{
-		FactSearch classes = search(e, signature->triple.ids[2], e->v->sub_class_of, c.id);
-		const Fact *class;
+		FactSearch signatures = search(e, above->triple.ids[2], relation, ANY);
+		const Fact *signature;
 
-		while ((class = facts_next(&classes)) != NULL)
+		while ((signature = facts_next(&signatures)) != NULL)
 		{
-			FactSearch users = search(e, ANY, e->v->sub_property_of, signature->triple.ids[0]);
-			const Fact *user;
+			FactSearch classes = search(e, signature->triple.ids[2], e->v->sub_class_of, c.id);
+			const Fact *class;
 
-			while (class->triple.ids[2] != e->v->resource && (user = facts_next(&users)) != NULL)
+			while ((class = facts_next(&classes)) != NULL)
 			{
-				if (is_in_use(e, user->triple.ids[0]))
-					add_pair(&pairs, user->triple.ids[0], class->triple.ids[2]);
+				if (class->triple.ids[2] != e->v->resource)
+					add_pair(pairs, property, class->triple.ids[2]);
 			}
 		}
 	}
+}
+
+/* rdfs2 or rdfs3.  For a constant, only the predicates that it has can matter. */
+static Pattern *
+signature_types(Expansion *e, TermId relation, Slot x, Slot c)
+{
+	FactSet own = {0};
+	const FactSet *candidates = x.id == ANY ? e->predicates : &own;
+	FactSet pairs = {0};
+	Pattern *pattern;
+	Slot link;
+
+	if (x.id != ANY && x.id != UNKNOWN_ID)
+		graph_visit(e->graph,
+					relation == e->v->domain ? triple_of(x.id, ANY, ANY) :
+											   triple_of(ANY, ANY, x.id),
+					note_predicate, &own);
+	for (int32 i = 0; i < candidates->count; i++)
+		add_signatures(e, candidates->facts[i].triple.ids[0], relation, c, &pairs);
+
 	pattern = link_table(e, &pairs, &link, c);
 	e->repeats |= pattern != NULL;
 	if (relation == e->v->domain)

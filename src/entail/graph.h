@@ -20,8 +20,8 @@ typedef struct SourceGraph
 typedef bool (*TripleVisitor)(Triple triple, void *arg);
 
 /*
- * A triple may come once for each graph that has it.  The pattern binds the predicate if it binds
- * the subject.  Returns false if the visitor did.
+ * A triple may come once for each graph that has it.  The pattern does not bind subject and object
+ * alone.  Returns false if the visitor did.
  */
 extern bool graph_visit(const SourceGraph *graph, Triple pattern, TripleVisitor visitor, void *arg);
 

@@ -5,7 +5,7 @@
 #ifndef ENTAIL_KNOWLEDGE_H
 #define ENTAIL_KNOWLEDGE_H
 
-#include "engine/engine.h"
+#include "entail/entail.h"
 #include "entail/graph.h"
 #include "entail/vocabulary.h"
 
