@@ -17,6 +17,7 @@
 #include "access/relscan.h"
 #include "access/table.h"
 #include "access/xact.h"
+#include "access/xlog.h"
 #include "catalog/indexing.h"
 #include "catalog/namespace.h"
 #include "miscadmin.h"
@@ -33,6 +34,8 @@
 
 #define ATTRIBUTE_KEY 1
 #define ATTRIBUTE_DATA 2
+
+#define WAL_HANDOVER_SIZE ((XLogRecPtr) 1024 * 1024)
 
 #define CHECKSUM_SIZE 4
 #define MAX_HEADER_SIZE (CHECKSUM_SIZE + 1 + QUAD_WIDTH * VARINT_MAX_SIZE)
@@ -381,6 +384,19 @@ row_on_page(const Rows *rows, BlockNumber page)
 	return result;
 }
 
+/* Has the WAL writer write and sync a large write's log as it grows, on another processor. */
+static void
+share_wal_writing(void)
+{
+	static XLogRecPtr handed_over;
+
+	if (XactLastRecEnd > handed_over + WAL_HANDOVER_SIZE)
+	{
+		handed_over = XactLastRecEnd;
+		XLogSetAsyncXactLSN(handed_over);
+	}
+}
+
 /* A command cannot change a row that it wrote. */
 static void
 leave_command_of(const Row *row)
@@ -429,6 +445,7 @@ row_write(const Rows *rows, const Row *row, const Row *old, uint64 generation)
 		CatalogTupleInsert(table, tuple);
 	heap_freetuple(tuple);
 	table_close(table, NoLock);
+	share_wal_writing();
 }
 
 void

@@ -46,14 +46,9 @@ def test_load_that_spills_finds_the_terms_of_earlier_batches(db):
 def test_literals_of_every_size(db):
     quads = {(iri("s"), iri("p"), f'"{"x" * size}"', "")
              for size in [0, 1, 252, 253, 254, 255, 256, *range(8015, 8040), 65535, 70000]}
-    load(db, quads)
+    db.execute("SET sparql_fdw.store_cache_size = '256kB'")  # The longest bypass so small a cache.
+    assert [load(db, quads), load(db, quads)] == [len(quads), 0]
     assert_holds(db, quads)
-
-    huge = "repeat(md5('a'), 50 * 1024 * 32)"
-    for added in 1, 0:
-        assert db.value(f"""SELECT rdf.load_data('<a:s> <a:p> "' || {huge} || '" .', 'ntriples')
-                         """) == added
-    assert db.value(f"SELECT o = {huge} FROM rdf.query('SELECT ?o {{ <a:s> ?p ?o }}') AS (o text)")
 
 
 def test_hundred_thousand_graphs(db):
