@@ -15,6 +15,7 @@
 #include "bgworker/job.h"
 #include "engine/engine.h"
 #include "fdw/quad_spool.h"
+#include "remote/access.h"
 #include "remote/client.h"
 #include "remote/fetch.h"
 #include "store/access.h"
@@ -73,6 +74,8 @@ refresh_check_graph(const Job *job)
 	else if (job->server != NULL)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("a job with a server needs a query as its source, not a URL"));
+	else
+		remote_access_document(job->source, GetUserId(), false);
 }
 
 /* Whatever graph a document puts a triple in, it goes into ours: no other is ever replaced. */

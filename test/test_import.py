@@ -2,6 +2,8 @@
 
 import pytest
 
+from support.scripted_endpoint import Reply, ScriptedEndpoint
+
 PREFIXES = """
     @prefix : <http://example.org/> . @prefix other: <http://other.example/vocab#> .
     @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
@@ -196,6 +198,23 @@ def test_what_the_sample_misses_is_found(tx, oxigraph):
     requests = [request["text"] for request in oxigraph.requests()]
     assert len(requests) == 5 and all("LIMIT" in text for text in requests)
     check_nothing_vanished(tx)
+
+
+def test_an_endpoint_that_refuses_whole_scans_gets_no_filters(tx, oxigraph):
+    def answer(request):
+        is_bounded = "LIMIT" in request.query.rpartition("}")[0] or "VALUES" in request.query
+        return oxigraph.results(request.query) if is_bounded else Reply("too costly", 500)
+
+    oxigraph.load(PREFIXES + ITEMS)
+    with ScriptedEndpoint(answer) as endpoint:
+        Source(tx, endpoint)
+        assert run_import(tx, "sample_size '3'")["item"]["size"] == "bigint"
+    assert "300 instances; unchecked" in "".join(tx.notices)
+
+    oxigraph.load(PREFIXES + ODD_ITEMS)
+    tx.execute("ALTER SERVER s OPTIONS (SET endpoint %s)", [oxigraph.url])
+    assert tx.rows("SELECT count(link), count(tag) FROM item") == [(301, 301)]
+    assert "1.5" in str(tx.error("SELECT size FROM item"))
 
 
 def test_small_classes_share_queries(tx, oxigraph):

@@ -227,6 +227,7 @@ def test_partitions_and_with_queries(local):
         WITH gone AS (DELETE FROM parts WHERE n < 13 RETURNING *)
             INSERT INTO person (iri, age) TABLE gone""")
     assert local.rows("TABLE parts") == [("urn:c", 13)]
+    assert local.error("UPDATE parts SET n = 1").pgcode == "23514"
     assert sorted(local.column("SELECT age FROM person")) == [2, 12]
     local.execute("DROP TABLE parts")
 

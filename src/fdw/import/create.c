@@ -53,12 +53,12 @@ offer_label(const ImportSource *source, Label *label, const Term *term)
 	}
 }
 
-static char *
+static ErrorData *
 fetch_labels(const ImportSource *source, HTAB *labels, List *wanted)
 {
 	StringInfoData pattern;
 	List *rows = NIL;
-	char *failure;
+	ErrorData *failure;
 	ListCell *cell;
 
 	initStringInfo(&pattern);
@@ -111,13 +111,13 @@ find_labels(const ImportSource *source, List *tables)
 
 	for (int first = 0; first < list_length(wanted); first += IRIS_IN_QUERY)
 	{
-		char *failure = fetch_labels(source, labels,
-									 list_truncate(list_copy_tail(wanted, first), IRIS_IN_QUERY));
+		ErrorData *failure = fetch_labels(
+			source, labels, list_truncate(list_copy_tail(wanted, first), IRIS_IN_QUERY));
 
 		if (failure != NULL)
 		{
 			ereport(NOTICE, errmsg("labels were left out of the comments"),
-					errdetail("Asking for them failed: %s", failure));
+					errdetail("Asking for them failed: %s", failure->message));
 			break;
 		}
 	}

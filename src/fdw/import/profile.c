@@ -193,10 +193,13 @@ profile_end_instance(Profile *profile, List *classes)
 
 	foreach(cell, classes)
 	{
+		ClassProfile *class = lfirst(cell);
+
+		class->instances_read++;
 		for (int i = 0; i < profile->value_count; i++)
 		{
 			const PropertyProfile *seen = &profile->values[i];
-			PropertyProfile *property = profile_property(profile, lfirst(cell), seen->iri);
+			PropertyProfile *property = profile_property(profile, class, seen->iri);
 
 			value_set_merge(&property->all, &seen->all);
 			value_set_merge(&property->chosen, &seen->chosen);

@@ -28,6 +28,7 @@ typedef struct ClassProfile
 {
 	const char *iri; /* interned; the hash key */
 	int64 instances;
+	int64 instances_read;
 	Coverage coverage;
 	List *properties; /* of PropertyProfile */
 	struct HTAB *properties_by_iri;

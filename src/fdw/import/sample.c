@@ -41,11 +41,17 @@ count_of(const Term *term)
 }
 
 static char *
-class_count_query(const char *pattern, int limit)
+class_count_query(const char *pattern)
 {
 	return psprintf("SELECT ?class (COUNT(*) AS ?instances) %s GROUP BY ?class "
-					"ORDER BY DESC(?instances) ?class LIMIT %d",
-					pattern, limit);
+					"ORDER BY DESC(?instances) ?class",
+					pattern);
+}
+
+static char *
+with_limit(const char *query, int64 limit)
+{
+	return psprintf("%s LIMIT %lld", query, (long long) limit);
 }
 
 /* Endpoints cap their results at round numbers, and cannot say if one that long is whole. */
@@ -59,42 +65,52 @@ next_lower_limit(int64 limit)
 	return Min(power, 10000) - 1;
 }
 
-/* Runs a query that ends in LIMIT, and lowers that for as long as the endpoint refuses. */
-static char *
+/* Gives the query a LIMIT, and lowers that for as long as the endpoint refuses or cuts it. */
+static ErrorData *
 select_under_cap(const ImportSource *source, const char *query, int64 *limit, List **rows)
 {
 	for (;;)
 	{
-		char *failure =
-			source_try_select(source, psprintf("%s LIMIT %lld", query, (long long) *limit), rows);
+		ErrorData *failure = source_try_select(source, with_limit(query, *limit), rows);
 
-		if (failure == NULL || *limit < 100)
+		if (failure == NULL || failure->sqlerrcode != ERRCODE_FDW_ERROR || *limit < 100)
 			return failure;
 		*limit = next_lower_limit(*limit);
 	}
+}
+
+/* The same for an answer that we cannot do without: asking once more raises the error. */
+static List *
+select_needed(const ImportSource *source, const char *query, int64 *limit)
+{
+	List *rows;
+
+	if (select_under_cap(source, query, limit, &rows) != NULL)
+		rows = source_select(source, with_limit(query, *limit));
+	return rows;
 }
 
 void
 sample_list_classes(ImportSource *source)
 {
 	const char *pattern = source_in_graph(source, "?s a ?class");
-	int limit = MAX_CLASSES;
+	int64 limit = MAX_CLASSES;
 	List *rows;
-	char *failure = source_try_select(source, class_count_query(pattern, limit), &rows);
+	ErrorData *failure = select_under_cap(source, class_count_query(pattern), &limit, &rows);
 	ListCell *cell;
 
 	if (failure != NULL)
 	{
-		limit = 99;
+		limit = MAX_CLASSES;
 		pattern = psprintf("{ SELECT ?class %s LIMIT %d }", pattern, TYPE_SAMPLE_SIZE);
-		rows = source_select(source, class_count_query(pattern, limit));
+		rows = select_needed(source, class_count_query(pattern), &limit);
 		ereport(NOTICE,
 				errmsg("classes were sampled from %d type statements, so some may be left out",
 					   TYPE_SAMPLE_SIZE),
-				errdetail("Counting them all failed: %s", failure));
+				errdetail("Counting them all failed: %s", failure->message));
 	}
 	if (list_length(rows) == limit)
-		ereport(NOTICE, errmsg("all but the %d largest classes were left out", limit));
+		ereport(NOTICE, errmsg("all but the %d largest classes were left out", (int) limit));
 
 	foreach(cell, rows)
 	{
@@ -180,10 +196,7 @@ read_instances(Sampler *sampler, List *classes)
 				 list_length(classes) == 1 ? psprintf("(<%s> AS ?class)", first->iri) : "?class",
 				 source_in_graph(source, pattern.data));
 
-	/* Asking once more raises the endpoint's own error. */
-	if (select_under_cap(source, query, &sampler->row_limit, &rows) != NULL)
-		rows = source_select(source, psprintf("%s LIMIT %d", query, (int) sampler->row_limit));
-
+	rows = select_needed(source, query, &sampler->row_limit);
 	if (list_length(rows) < sampler->row_limit || list_length(classes) == 1)
 		add_rows(source->profile, rows);
 	return list_length(rows) < sampler->row_limit;
@@ -228,11 +241,10 @@ ask_about_class(Sampler *sampler, const ClassProfile *class, const char *project
 	ImportSource *source = sampler->source;
 	char *pattern =
 		source_in_graph(source, psprintf("?s a <%s> . ?s ?p ?o %s", class->iri, filter));
-	int limit = (int) Min(MAX_SHAPES, sampler->row_limit);
-	char *query =
-		psprintf("SELECT DISTINCT %s %s %s LIMIT %d", projection, pattern, grouping, limit);
+	int64 limit = Min(MAX_SHAPES, sampler->row_limit);
+	char *query = psprintf("SELECT DISTINCT %s %s %s", projection, pattern, grouping);
 
-	if (source_try_select(source, query, rows) != NULL)
+	if (source_try_select(source, with_limit(query, limit), rows) != NULL)
 	{
 		sampler->check_limit = class->instances - 1;
 		return false;
@@ -286,9 +298,9 @@ check_class(Sampler *sampler, ClassProfile *class)
 static void
 profile_batch(Sampler *sampler, List *classes)
 {
-	ClassProfile *class = linitial(classes);
 	bool is_whole = read_instances(sampler, classes);
 	int half = list_length(classes) / 2;
+	ListCell *cell;
 
 	if (half > 0 && !is_whole)
 	{
@@ -296,11 +308,17 @@ profile_batch(Sampler *sampler, List *classes)
 		profile_batch(sampler, list_copy_tail(classes, half));
 		return;
 	}
-	if (!is_whole || class->instances > sampler->source->sample_size)
-		class->coverage = COVERAGE_SAMPLED;
-	if (class->coverage == COVERAGE_SAMPLED && check_class(sampler, class))
-		class->coverage = COVERAGE_CHECKED;
-	sampler->counts[class->coverage] += list_length(classes);
+	foreach(cell, classes)
+	{
+		ClassProfile *class = lfirst(cell);
+
+		/* Comparing the counts also catches an endpoint that cuts its answers without a sign. */
+		if (!is_whole || class->instances_read != class->instances)
+			class->coverage = COVERAGE_SAMPLED;
+		if (class->coverage == COVERAGE_SAMPLED && check_class(sampler, class))
+			class->coverage = COVERAGE_CHECKED;
+		sampler->counts[class->coverage]++;
+	}
 }
 
 static void

@@ -66,14 +66,14 @@ run_optional_query(void *arg)
 	query->rows = select_rows(&query->server, query->text);
 }
 
-char *
+ErrorData *
 source_try_select(const ImportSource *source, const char *text, List **rows)
 {
 	OptionalQuery query = {.text = text};
 	MemoryContext caller = CurrentMemoryContext;
 	MemoryContext transfer;
 	ErrorData *error;
-	char *failure;
+	ErrorData *failure;
 
 	if (source->server == NULL)
 	{
@@ -93,7 +93,9 @@ source_try_select(const ImportSource *source, const char *text, List **rows)
 		return NULL;
 	if (error->sqlerrcode == ERRCODE_QUERY_CANCELED)
 		ReThrowError(error);
-	failure = pstrdup(error->message);
+	failure = palloc0(sizeof(ErrorData));
+	failure->sqlerrcode = error->sqlerrcode;
+	failure->message = pstrdup(error->message);
 	MemoryContextDelete(transfer);
 	return failure;
 }

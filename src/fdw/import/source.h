@@ -25,10 +25,10 @@ extern char *source_in_graph(const ImportSource *source, const char *pattern);
 extern List *source_select(const ImportSource *source, const char *query);
 
 /*
- * The same for a query that an endpoint may refuse, cut short or take too long over.  Returns why
- * it failed, or NULL.
+ * The same for a query that an endpoint may refuse, cut short or take too long over.  Returns the
+ * code and message of its failure, or NULL.
  */
-extern char *source_try_select(const ImportSource *source, const char *text, List **rows);
+extern ErrorData *source_try_select(const ImportSource *source, const char *text, List **rows);
 
 /* Profiles every class exactly, in one pass. */
 extern void local_profile(ImportSource *source);

@@ -240,9 +240,11 @@ column_is_unchanged(ModifyState *state, TupleTableSlot *slot, int column)
 static void
 read_new_row(ModifyState *state, ResultRelInfo *target, TupleTableSlot *slot, EState *estate)
 {
-	/* A row that broke NOT NULL would be written, and then never shown. */
+	/* A row that broke a constraint would be written, and then perhaps never shown. */
 	if (RelationGetDescr(target->ri_RelationDesc)->constr != NULL)
 		ExecConstraints(target, slot, estate);
+	if (target->ri_RelationDesc->rd_rel->relispartition)
+		ExecPartitionCheck(target, slot, estate, true);
 
 	slot_getallattrs(slot);
 	for (int i = 0; i < state->table->column_count; i++)
