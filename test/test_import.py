@@ -119,7 +119,7 @@ TYPES = [
     ("text", "1", ":one"),
     ("text", "[]", ":one"),
     ("text", '"2024-01-01"^^xsd:date', '"99999999-01-01"^^xsd:date'),
-    ("rdfterm", '"a"', r'"a\u0000b"'),
+    ("text", '"1"^^:USD', '"1"^^:EUR'),
 ]
 
 
@@ -129,6 +129,11 @@ def test_each_column_has_the_narrowest_type_that_holds_its_values(source, tx):
     columns = run_import(tx)["t"]
     assert [columns[f"c{i}"] for i in range(len(TYPES))] == [name for name, _, _ in TYPES]
     assert tx.column("SELECT t IS NOT NULL FROM t") == [True, True]
+
+
+def test_text_cannot_hold_nul(tx):
+    Source(tx).load(r':a a :T ; :p "a\u0000b" .')
+    assert run_import(tx)["t"]["p"] == "rdfterm"
 
 
 def test_names_are_unique_short_and_stable(source, tx):
@@ -213,14 +218,14 @@ def test_an_endpoint_that_refuses_whole_scans_gets_no_filters(tx, oxigraph):
 
     oxigraph.load(PREFIXES + ODD_ITEMS)
     tx.execute("ALTER SERVER s OPTIONS (SET endpoint %s)", [oxigraph.url])
-    assert tx.rows("SELECT count(link), count(tag) FROM item") == [(301, 301)]
+    assert tx.rows("SELECT count(link), count(tag) FROM item") == [(302, 301)]
     assert "1.5" in str(tx.error("SELECT size FROM item"))
 
 
 def test_small_classes_share_queries(tx, oxigraph):
     Source(tx, oxigraph).load("".join(f":i{i} a :C{i} ; :p {i} ." for i in range(150)))
     assert len(run_import(tx)) == 150
-    assert len(oxigraph.requests()) == 4
+    assert len(oxigraph.requests()) == 8
 
 
 def test_virtuoso_with_a_row_cap(tx, make_virtuoso):

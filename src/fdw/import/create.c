@@ -57,6 +57,7 @@ static ErrorData *
 fetch_labels(const ImportSource *source, HTAB *labels, List *wanted)
 {
 	StringInfoData pattern;
+	int64 limit = (int64) IRIS_IN_QUERY * LABELS_PER_IRI;
 	List *rows = NIL;
 	ErrorData *failure;
 	ListCell *cell;
@@ -70,11 +71,9 @@ fetch_labels(const ImportSource *source, HTAB *labels, List *wanted)
 		" } ?x <" RDFS_NS "label> ?label "
 		"FILTER (LANG(?label) = '' || LANG(?label) = 'en' || LCASE(LANG(?label)) = '%s')",
 		source->language != NULL ? source->language : "en");
-	failure = source_try_select(source,
-								psprintf("SELECT ?x ?label %s LIMIT %d",
-										 source_in_graph(source, pattern.data),
-										 IRIS_IN_QUERY * LABELS_PER_IRI),
-								&rows);
+	failure = source_try_select(
+		source, psprintf("SELECT ?x ?label %s", source_in_graph(source, pattern.data)), &limit,
+		&rows);
 	foreach(cell, rows)
 	{
 		const Term *row = lfirst(cell);

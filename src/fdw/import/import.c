@@ -23,8 +23,6 @@
 #define DEFAULT_MAX_TABLES 4000
 #define DEFAULT_MAX_REMOTE_CLASSES 500
 
-#define MAX_NAMES_IN_NOTICE 20
-
 typedef struct Import
 {
 	ImportForeignSchemaStmt *statement;

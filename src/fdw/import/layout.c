@@ -59,7 +59,7 @@ add_column(Layout *layout, TableLayout *table, const PropertyProfile *property,
 	ColumnLayout *column = palloc0(sizeof(ColumnLayout));
 
 	column->predicate = property->iri;
-	column->type = value_set_type(values, class->coverage == COVERAGE_EXACT);
+	column->type = value_set_type(values);
 	column->value_count = values->count;
 	column->language = language;
 	if (language == NULL && class->coverage != COVERAGE_SAMPLED)

@@ -148,6 +148,19 @@ partial_set(const Profile *profile, PropertyProfile *property, const ValueSet *v
 	return profile_language_set(profile, property, value->language != NULL ? value->language : "");
 }
 
+static ValueSet
+set_of_term(Profile *profile, const Term *term)
+{
+	const char *datatype = NULL;
+	const char *language = NULL;
+
+	if (term->datatype == DT_LANG_STRING)
+		language = profile_intern(profile, term->tag);
+	else if (term->kind == TERM_LITERAL)
+		datatype = profile_intern(profile, term_datatype_iri(term));
+	return value_set_of_term(profile->judge, term, datatype, language);
+}
+
 static void
 add_to_instance(ValueSet *set, const ValueSet *value)
 {
@@ -158,11 +171,9 @@ add_to_instance(ValueSet *set, const ValueSet *value)
 void
 profile_add_value(Profile *profile, const char *predicate, const Term *value)
 {
-	const char *datatype = NULL;
-	const char *language = NULL;
+	ValueSet set = set_of_term(profile, value);
 	PropertyProfile *property;
 	ValueSet *partial;
-	ValueSet set;
 
 	if (profile->value_count == 0 || profile->values[profile->value_count - 1].iri != predicate)
 	{
@@ -176,11 +187,6 @@ profile_add_value(Profile *profile, const char *predicate, const Term *value)
 	}
 	property = &profile->values[profile->value_count - 1];
 
-	if (value->datatype == DT_LANG_STRING)
-		language = profile_intern(profile, value->tag);
-	else if (value->kind == TERM_LITERAL)
-		datatype = profile_intern(profile, term_datatype_iri(value));
-	set = value_set_of_term(profile->judge, value, datatype, language);
 	add_to_instance(&property->all, &set);
 	if ((partial = partial_set(profile, property, &set)) != NULL)
 		add_to_instance(partial, &set);
@@ -193,13 +199,10 @@ profile_end_instance(Profile *profile, List *classes)
 
 	foreach(cell, classes)
 	{
-		ClassProfile *class = lfirst(cell);
-
-		class->instances_read++;
 		for (int i = 0; i < profile->value_count; i++)
 		{
 			const PropertyProfile *seen = &profile->values[i];
-			PropertyProfile *property = profile_property(profile, class, seen->iri);
+			PropertyProfile *property = profile_property(profile, lfirst(cell), seen->iri);
 
 			value_set_merge(&property->all, &seen->all);
 			value_set_merge(&property->chosen, &seen->chosen);
@@ -209,23 +212,15 @@ profile_end_instance(Profile *profile, List *classes)
 	profile->value_count = 0;
 }
 
-/* What the sample's values of a datatype fit is better evidence than the datatype alone. */
-static void
-add_shape(ValueSet *set, ValueSet shape)
-{
-	if (set->count > 0 && set->datatype != NULL && set->datatype == shape.datatype)
-		shape.types = set->types;
-	value_set_merge(set, &shape);
-}
-
 void
-profile_add_shape(Profile *profile, PropertyProfile *property, TermKind kind, const char *datatype,
-				  const char *language)
+profile_add_example(Profile *profile, PropertyProfile *property, const Term *value, int longest)
 {
-	ValueSet shape = value_set_of_shape(kind, datatype, language);
-	ValueSet *partial = partial_set(profile, property, &shape);
+	ValueSet set = set_of_term(profile, value);
+	ValueSet *partial = partial_set(profile, property, &set);
 
-	add_shape(&property->all, shape);
+	if (longest > 0)
+		value_set_widen(&set, longest);
+	value_set_merge(&property->all, &set);
 	if (partial != NULL)
-		add_shape(partial, shape);
+		value_set_merge(partial, &set);
 }

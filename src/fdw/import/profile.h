@@ -11,7 +11,7 @@
 
 typedef enum Coverage
 {
-	COVERAGE_EXACT,	  /* every value was seen */
+	COVERAGE_EXACT,	  /* every value that could matter was seen */
 	COVERAGE_CHECKED, /* a sample, but every property, kind, datatype and language is known */
 	COVERAGE_SAMPLED
 } Coverage;
@@ -28,7 +28,6 @@ typedef struct ClassProfile
 {
 	const char *iri; /* interned; the hash key */
 	int64 instances;
-	int64 instances_read;
 	Coverage coverage;
 	List *properties; /* of PropertyProfile */
 	struct HTAB *properties_by_iri;
@@ -57,9 +56,12 @@ extern List *profile_classes(const Profile *profile);
 extern void profile_add_value(Profile *profile, const char *predicate, const Term *value);
 extern void profile_end_instance(Profile *profile, List *classes);
 
-/* Some instance has a value like this.  The strings are interned, or NULL. */
-extern void profile_add_shape(Profile *profile, PropertyProfile *property, TermKind kind,
-							  const char *datatype, const char *language);
+/*
+ * Some instance has this value.  Unless "longest" is 0, it also stands for unseen values of its
+ * datatype, of up to that many characters.
+ */
+extern void profile_add_example(Profile *profile, PropertyProfile *property, const Term *value,
+								int longest);
 
 /* The one of a property's partial sets that holds literals in a language ("" for none), or NULL. */
 extern ValueSet *profile_language_set(const Profile *profile, PropertyProfile *property,

@@ -1,10 +1,11 @@
 /*
  * sample.c
- *	  Profiles an endpoint, with a few bounded queries for each class.
+ *	  Profiles an endpoint, with a few bounded queries for each large class or batch of small ones.
  *
- * Small classes are read whole, several in a query.  A larger one is sampled, and then the endpoint
- * is asked which kinds, datatypes and languages occur at all, and which properties repeat.  Only
- * if it answers may a column filter on them, for a filter would hide what the sample missed.
+ * The endpoint is asked which properties, kinds, datatypes and languages occur, and which
+ *properties repeat.  Only if it can say so for a whole class may a column filter on them, for a
+ *filter would hide what a sample missed.  Of the values, only typed literals are read, to choose
+ *the types.
  */
 #include "postgres.h"
 
@@ -14,22 +15,50 @@
 #include "term/value.h"
 
 #define MAX_CLASSES 5000
-#define MAX_SHAPES 5000
 #define MAX_CLASSES_IN_QUERY 100
 #define MAX_CHECKED_INSTANCES 2000000
 #define TYPE_SAMPLE_SIZE 100000
-#define VALUES_PER_INSTANCE 100
+#define MAX_ROWS 9999
+
+/* How many values may be read for each instance of sample_size: of all small classes together. */
+#define VALUES_PER_INSTANCE 20
 
 /* Virtuoso describes its own configuration in this vocabulary, in every default graph. */
 #define VIRTUOSO_NS "http://www.openlinksw.com/schemas/virtrdf#"
 
+/* "iri", "blank", "@" and a language, or the IRI of a datatype. */
+#define SHAPE                                                                                      \
+	"IF(isBlank(?o), 'blank', IF(isIRI(?o), 'iri', "                                               \
+	"IF(LANG(?o) != '', CONCAT('@', LCASE(LANG(?o))), STR(DATATYPE(?o)))))"
+
+#define IS_TYPED                                                                                   \
+	"IF(isLiteral(?o), IF(LANG(?o) = '', DATATYPE(?o) != <" XSD_NS "string>, false), false)"
+
+/* Enough of a typed literal to tell what it is. */
+#define TYPED_TEXT "IF(" IS_TYPED ", SUBSTR(STR(?o), 1, 40), '')"
+
 typedef struct Sampler
 {
 	ImportSource *source;
-	int64 row_limit;
-	int64 check_limit; /* classes with more instances are not checked */
+	int64 row_limit;   /* as far as the endpoint is known to go */
+	int64 check_limit; /* classes with more instances are only sampled */
+	int64 value_budget;
 	int counts[COVERAGE_SAMPLED + 1];
 } Sampler;
+
+typedef enum Answer
+{
+	ANSWER_WHOLE,
+	ANSWER_CUT,
+	ANSWER_FAILED
+} Answer;
+
+/* The answers about a batch of classes.  Every row starts with ?class and ?p. */
+typedef struct Survey
+{
+	List *shapes;
+	List *repeats[3]; /* among all values, those in the user's language, and the untagged */
+} Survey;
 
 static int64
 count_of(const Term *term)
@@ -48,62 +77,20 @@ class_count_query(const char *pattern)
 					pattern);
 }
 
-static char *
-with_limit(const char *query, int64 limit)
-{
-	return psprintf("%s LIMIT %lld", query, (long long) limit);
-}
-
-/* Endpoints cap their results at round numbers, and cannot say if one that long is whole. */
-static int64
-next_lower_limit(int64 limit)
-{
-	int64 power = 100;
-
-	while (power * 10 <= limit)
-		power *= 10;
-	return Min(power, 10000) - 1;
-}
-
-/* Gives the query a LIMIT, and lowers that for as long as the endpoint refuses or cuts it. */
-static ErrorData *
-select_under_cap(const ImportSource *source, const char *query, int64 *limit, List **rows)
-{
-	for (;;)
-	{
-		ErrorData *failure = source_try_select(source, with_limit(query, *limit), rows);
-
-		if (failure == NULL || failure->sqlerrcode != ERRCODE_FDW_ERROR || *limit < 100)
-			return failure;
-		*limit = next_lower_limit(*limit);
-	}
-}
-
-/* The same for an answer that we cannot do without: asking once more raises the error. */
-static List *
-select_needed(const ImportSource *source, const char *query, int64 *limit)
-{
-	List *rows;
-
-	if (select_under_cap(source, query, limit, &rows) != NULL)
-		rows = source_select(source, with_limit(query, *limit));
-	return rows;
-}
-
 void
 sample_list_classes(ImportSource *source)
 {
 	const char *pattern = source_in_graph(source, "?s a ?class");
 	int64 limit = MAX_CLASSES;
 	List *rows;
-	ErrorData *failure = select_under_cap(source, class_count_query(pattern), &limit, &rows);
+	ErrorData *failure = source_try_select(source, class_count_query(pattern), &limit, &rows);
 	ListCell *cell;
 
 	if (failure != NULL)
 	{
 		limit = MAX_CLASSES;
 		pattern = psprintf("{ SELECT ?class %s LIMIT %d }", pattern, TYPE_SAMPLE_SIZE);
-		rows = select_needed(source, class_count_query(pattern), &limit);
+		rows = source_select(source, class_count_query(pattern), &limit);
 		ereport(NOTICE,
 				errmsg("classes were sampled from %d type statements, so some may be left out",
 					   TYPE_SAMPLE_SIZE),
@@ -125,200 +112,201 @@ sample_list_classes(ImportSource *source)
 	}
 }
 
-static int
-compare_terms(const Term *a, const Term *b)
+/* The triples ?s ?p ?o of each ?class: of all its instances, or of a sample. */
+static char *
+instance_pattern(const Sampler *sampler, List *classes, bool is_sample, const char *filter)
 {
-	int order = str_compare(a->text, b->text);
-
-	if (order == 0)
-		order = str_compare(a->tag, b->tag);
-	if (order == 0)
-		order = a->kind != b->kind ? (int) a->kind - (int) b->kind :
-									 (int) a->datatype - (int) b->datatype;
-	return order;
-}
-
-/* Rows are ?class ?s ?p ?o. */
-static int
-compare_rows(const ListCell *a, const ListCell *b)
-{
-	int order = 0;
-
-	for (int i = 0; order == 0 && i < 4; i++)
-		order = compare_terms((const Term *) lfirst(a) + i, (const Term *) lfirst(b) + i);
-	return order;
-}
-
-/* A default graph that is the union of several may give a triple twice. */
-static void
-add_rows(Profile *profile, List *rows)
-{
-	list_sort(rows, compare_rows);
-	for (int i = 0; i < list_length(rows); i++)
-	{
-		const Term *row = list_nth(rows, i);
-		const Term *next = i + 1 < list_length(rows) ? list_nth(rows, i + 1) : NULL;
-
-		if (next != NULL && compare_rows(list_nth_cell(rows, i), list_nth_cell(rows, i + 1)) == 0)
-			continue;
-		if (row[2].kind == TERM_IRI && row[3].kind != TERM_UNBOUND)
-			profile_add_value(profile, profile_intern(profile, row[2].text), &row[3]);
-		if (next == NULL || !term_equal(&row[0], &next[0]) || !term_equal(&row[1], &next[1]))
-			profile_end_instance(
-				profile, list_make1(profile_class(profile, profile_intern(profile, row[0].text))));
-	}
-}
-
-/* Reads some instances of one class, or all of several.  False, with nothing added, if cut. */
-static bool
-read_instances(Sampler *sampler, List *classes)
-{
-	ImportSource *source = sampler->source;
-	const ClassProfile *first = linitial(classes);
 	StringInfoData pattern;
-	char *query;
-	List *rows;
 	ListCell *cell;
 
 	initStringInfo(&pattern);
-	if (list_length(classes) == 1)
-		appendStringInfo(&pattern, "{ SELECT ?s { ?s a <%s> } LIMIT %d } ?s ?p ?o", first->iri,
-						 source->sample_size);
-	else
-	{
+	if (!is_sample)
 		appendStringInfoString(&pattern, "VALUES ?class {");
-		foreach(cell, classes)
-			appendStringInfo(&pattern, " <%s>", ((ClassProfile *) lfirst(cell))->iri);
-		appendStringInfoString(&pattern, " } ?s a ?class . ?s ?p ?o");
-	}
-	query =
-		psprintf("SELECT %s ?s ?p ?o %s",
-				 list_length(classes) == 1 ? psprintf("(<%s> AS ?class)", first->iri) : "?class",
-				 source_in_graph(source, pattern.data));
-
-	rows = select_needed(source, query, &sampler->row_limit);
-	if (list_length(rows) < sampler->row_limit || list_length(classes) == 1)
-		add_rows(source->profile, rows);
-	return list_length(rows) < sampler->row_limit;
-}
-
-static const char *
-intern_unless_empty(Profile *profile, Str text)
-{
-	return text.len > 0 ? profile_intern(profile, text) : NULL;
-}
-
-/* Rows are ?p ?shape, which is "iri", "blank", "@" and a language, or a datatype's IRI. */
-static void
-add_shapes(Profile *profile, ClassProfile *class, List *rows)
-{
-	ListCell *cell;
-
-	foreach(cell, rows)
+	foreach(cell, classes)
 	{
-		const Term *row = lfirst(cell);
-		PropertyProfile *property =
-			profile_property(profile, class, profile_intern(profile, row[0].text));
-		Str shape = row[1].text;
+		const char *iri = ((ClassProfile *) lfirst(cell))->iri;
 
-		if (str_equal(shape, STR("iri")))
-			profile_add_shape(profile, property, TERM_IRI, NULL, NULL);
-		else if (str_equal(shape, STR("blank")))
-			profile_add_shape(profile, property, TERM_BLANK, NULL, NULL);
-		else if (str_starts_with(shape, STR("@")))
-			profile_add_shape(profile, property, TERM_LITERAL, NULL,
-							  profile_intern(profile, str_make(shape.data + 1, shape.len - 1)));
+		if (is_sample)
+			appendStringInfo(&pattern, "%s{ SELECT ?s (<%s> AS ?class) { ?s a <%s> } LIMIT %d }",
+							 pattern.len > 0 ? " UNION " : "", iri, iri,
+							 sampler->source->sample_size);
 		else
-			profile_add_shape(profile, property, TERM_LITERAL, intern_unless_empty(profile, shape),
-							  NULL);
+			appendStringInfo(&pattern, " <%s>", iri);
 	}
+	if (!is_sample)
+		appendStringInfoString(&pattern, " } ?s a ?class .");
+	return source_in_graph(sampler->source, psprintf("%s ?s ?p ?o %s", pattern.data, filter));
 }
 
-static bool
-ask_about_class(Sampler *sampler, const ClassProfile *class, const char *projection,
-				const char *filter, const char *grouping, List **rows)
+/* Only a query on a sample must succeed. */
+static Answer
+ask(Sampler *sampler, const char *query, bool is_sample, List **rows)
 {
-	ImportSource *source = sampler->source;
-	char *pattern =
-		source_in_graph(source, psprintf("?s a <%s> . ?s ?p ?o %s", class->iri, filter));
-	int64 limit = Min(MAX_SHAPES, sampler->row_limit);
-	char *query = psprintf("SELECT DISTINCT %s %s %s", projection, pattern, grouping);
+	int64 limit = sampler->row_limit;
 
-	if (source_try_select(source, with_limit(query, limit), rows) != NULL)
-	{
-		sampler->check_limit = class->instances - 1;
-		return false;
-	}
-	return list_length(*rows) < limit;
+	if (is_sample)
+		*rows = source_select(sampler->source, query, &limit);
+	else if (source_try_select(sampler->source, query, &limit, rows) != NULL)
+		return ANSWER_FAILED;
+	sampler->row_limit = limit;
+	return list_length(*rows) < limit ? ANSWER_WHOLE : ANSWER_CUT;
 }
 
-/* With a language, or "" for none, looks only at the literals in that. */
-static bool
-check_repeats(Sampler *sampler, ClassProfile *class, const char *language)
+/* NULL for all values, "" for the untagged. */
+static const char *
+repeat_language(const Sampler *sampler, int index)
+{
+	return index == 0 ? NULL : index == 1 ? sampler->source->language : "";
+}
+
+static Answer
+take_survey(Sampler *sampler, List *classes, bool is_sample, Survey *survey)
+{
+	Answer answer =
+		ask(sampler,
+			psprintf("SELECT ?class ?p ?shape (MIN(?text) AS ?first) (MAX(?text) AS ?last) "
+					 "(MAX(STRLEN(?text)) AS ?length) %s GROUP BY ?class ?p ?shape",
+					 instance_pattern(sampler, classes, is_sample,
+									  "BIND (" SHAPE " AS ?shape) BIND (" TYPED_TEXT " AS ?text)")),
+			is_sample, &survey->shapes);
+
+	for (int i = 0; i < (sampler->source->language != NULL ? lengthof(survey->repeats) : 1); i++)
+	{
+		const char *language = repeat_language(sampler, i);
+		char *filter =
+			language != NULL ? psprintf("FILTER (LCASE(LANG(?o)) = '%s')", language) : "";
+		Answer repeats;
+
+		if (answer != ANSWER_WHOLE && !is_sample)
+			break;
+
+		/* A default graph that is the union of several may give a triple twice. */
+		repeats = ask(sampler,
+					  psprintf("SELECT DISTINCT ?class ?p %s GROUP BY ?class ?s ?p "
+							   "HAVING (COUNT(DISTINCT ?o) > 1)",
+							   instance_pattern(sampler, classes, is_sample, filter)),
+					  is_sample, &survey->repeats[i]);
+		answer = Max(answer, repeats);
+	}
+	return answer;
+}
+
+static PropertyProfile *
+property_of_row(Profile *profile, const Term *row)
+{
+	return profile_property(profile, profile_class(profile, profile_intern(profile, row[0].text)),
+							profile_intern(profile, row[1].text));
+}
+
+static Term
+term_of_shape(Str shape, Str text)
+{
+	if (str_equal(shape, STR("iri")))
+		return term_iri(text);
+	if (str_equal(shape, STR("blank")))
+		return term_blank(text);
+	if (str_starts_with(shape, STR("@")))
+		return term_lang_literal(text, str_make(shape.data + 1, shape.len - 1));
+	return term_typed_literal(text, shape);
+}
+
+static void
+add_survey(const Sampler *sampler, const Survey *survey, Coverage coverage)
 {
 	Profile *profile = sampler->source->profile;
-	char *filter = language != NULL ? psprintf("FILTER (LCASE(LANG(?o)) = '%s')", language) : "";
+	ListCell *cell;
+
+	foreach(cell, survey->shapes)
+	{
+		const Term *row = lfirst(cell);
+		int longest = coverage == COVERAGE_EXACT ? 0 : (int) Max(count_of(&row[5]), 1);
+
+		/* Other instances may have larger numbers, so leave the room of a bigint. */
+		if (coverage == COVERAGE_SAMPLED)
+			longest = Max(longest, 10);
+		for (int i = 3; i <= 4; i++)
+		{
+			Term example = term_of_shape(row[2].text, row[i].text);
+
+			profile_add_example(profile, property_of_row(profile, row), &example, longest);
+		}
+	}
+	for (int i = 0; i < lengthof(survey->repeats); i++)
+	{
+		const char *language = repeat_language(sampler, i);
+
+		foreach(cell, survey->repeats[i])
+		{
+			PropertyProfile *property = property_of_row(profile, lfirst(cell));
+			ValueSet *set = language != NULL ? profile_language_set(profile, property, language) :
+											   &property->all;
+
+			set->several_per_instance = true;
+		}
+	}
+}
+
+/* Returns whether those were all the typed literals of the instances asked about. */
+static bool
+read_values(Sampler *sampler, List *classes, bool is_sample)
+{
+	Profile *profile = sampler->source->profile;
+	int64 limit = is_sample ? sampler->source->sample_size : sampler->value_budget;
+	char *query = psprintf("SELECT DISTINCT ?class ?p ?o %s",
+						   instance_pattern(sampler, classes, is_sample, "FILTER (" IS_TYPED ")"));
 	List *rows;
 	ListCell *cell;
 
-	if (!ask_about_class(sampler, class, "?p", filter, "GROUP BY ?s ?p HAVING (COUNT(*) > 1)",
-						 &rows))
+	if (sampler->row_limit < MAX_ROWS)
+		limit = Min(limit, sampler->row_limit);
+	if (limit <= 0 || source_try_select(sampler->source, query, &limit, &rows) != NULL)
 		return false;
+	if (!is_sample)
+		sampler->value_budget -= list_length(rows);
 	foreach(cell, rows)
 	{
 		const Term *row = lfirst(cell);
-		PropertyProfile *property =
-			profile_property(profile, class, profile_intern(profile, row[0].text));
-		ValueSet *set =
-			language != NULL ? profile_language_set(profile, property, language) : &property->all;
 
-		set->several_per_instance = true;
+		if (row[2].kind == TERM_LITERAL)
+			profile_add_example(profile, property_of_row(profile, row), &row[2], 0);
 	}
-	return true;
-}
-
-static bool
-check_class(Sampler *sampler, ClassProfile *class)
-{
-	const char *language = sampler->source->language;
-	List *rows;
-
-	if (class->instances > sampler->check_limit ||
-		!ask_about_class(sampler, class,
-						 "?p (IF(isBlank(?o), 'blank', IF(isIRI(?o), 'iri', IF(LANG(?o) != '', "
-						 "CONCAT('@', LCASE(LANG(?o))), STR(DATATYPE(?o))))) AS ?shape)",
-						 "", "", &rows))
-		return false;
-	add_shapes(sampler->source->profile, class, rows);
-	return check_repeats(sampler, class, NULL) &&
-		   (language == NULL ||
-			(check_repeats(sampler, class, language) && check_repeats(sampler, class, "")));
+	return list_length(rows) < limit;
 }
 
 static void
 profile_batch(Sampler *sampler, List *classes)
 {
-	bool is_whole = read_instances(sampler, classes);
-	int half = list_length(classes) / 2;
+	const ClassProfile *largest = llast(classes);
+	Coverage coverage = COVERAGE_CHECKED;
+	Survey survey = {NIL};
+	Answer answer = ANSWER_FAILED;
+	bool is_large;
 	ListCell *cell;
 
-	if (half > 0 && !is_whole)
+	if (largest->instances <= sampler->check_limit && largest->coverage != COVERAGE_SAMPLED)
+		answer = take_survey(sampler, classes, false, &survey);
+	if (answer == ANSWER_FAILED)
 	{
-		profile_batch(sampler, list_truncate(list_copy(classes), half));
-		profile_batch(sampler, list_copy_tail(classes, half));
+		sampler->check_limit = Min(sampler->check_limit, largest->instances - 1);
+		coverage = COVERAGE_SAMPLED;
+		answer = take_survey(sampler, classes, true, &survey);
+	}
+	if (answer == ANSWER_CUT && list_length(classes) > 1)
+	{
+		profile_batch(sampler, list_truncate(list_copy(classes), list_length(classes) / 2));
+		profile_batch(sampler, list_copy_tail(classes, list_length(classes) / 2));
 		return;
 	}
-	foreach(cell, classes)
-	{
-		ClassProfile *class = lfirst(cell);
+	if (answer == ANSWER_CUT)
+		coverage = COVERAGE_SAMPLED;
 
-		/* Comparing the counts also catches an endpoint that cuts its answers without a sign. */
-		if (!is_whole || class->instances_read != class->instances)
-			class->coverage = COVERAGE_SAMPLED;
-		if (class->coverage == COVERAGE_SAMPLED && check_class(sampler, class))
-			class->coverage = COVERAGE_CHECKED;
-		sampler->counts[class->coverage]++;
-	}
+	is_large = coverage == COVERAGE_SAMPLED || largest->instances > sampler->source->sample_size;
+	if (read_values(sampler, classes, is_large) && !is_large)
+		coverage = COVERAGE_EXACT;
+	add_survey(sampler, &survey, coverage);
+	foreach(cell, classes)
+		((ClassProfile *) lfirst(cell))->coverage = coverage;
+	sampler->counts[coverage] += list_length(classes);
 }
 
 static void
@@ -326,12 +314,12 @@ report_coverage(const Sampler *sampler, List *classes)
 {
 	StringInfoData detail;
 	int sampled = sampler->counts[COVERAGE_CHECKED] + sampler->counts[COVERAGE_SAMPLED];
-	const char *separator = "";
+	int listed = 0;
 	ListCell *cell;
 
 	if (sampled == 0)
 	{
-		ereport(NOTICE, errmsg("every instance was read, so nothing had to be sampled"));
+		ereport(NOTICE, errmsg("every class was profiled in full, so nothing had to be sampled"));
 		return;
 	}
 	initStringInfo(&detail);
@@ -341,10 +329,14 @@ report_coverage(const Sampler *sampler, List *classes)
 
 		if (class->coverage == COVERAGE_EXACT)
 			continue;
-		appendStringInfo(&detail, "%s%s (%lld instances%s)", separator, class->name,
+		if (listed++ == MAX_NAMES_IN_NOTICE)
+		{
+			appendStringInfoString(&detail, ", and others");
+			break;
+		}
+		appendStringInfo(&detail, "%s%s (%lld instances%s)", listed > 1 ? ", " : "", class->name,
 						 (long long) class->instances,
 						 class->coverage == COVERAGE_SAMPLED ? "; unchecked" : "");
-		separator = ", ";
 	}
 	ereport(NOTICE,
 			errmsg("%d of %d classes were sampled, by at most %d instances each", sampled,
@@ -354,7 +346,7 @@ report_coverage(const Sampler *sampler, List *classes)
 				errhint("An unchecked table may lack a rare property, or repeat an instance that "
 						"has several values. A value that does not fit its column raises an "
 						"error.") :
-				errhint("The endpoint confirmed their properties and datatypes. A value that does "
+				errhint("The endpoint listed all their properties and datatypes. A value that does "
 						"not fit its column raises an error."));
 }
 
@@ -370,8 +362,8 @@ compare_sizes(const ListCell *a, const ListCell *b)
 void
 sample_profile(ImportSource *source, List *classes)
 {
-	Sampler sampler = {source, Max((int64) source->sample_size * VALUES_PER_INSTANCE, 9999),
-					   MAX_CHECKED_INSTANCES};
+	Sampler sampler = {source, MAX_ROWS, MAX_CHECKED_INSTANCES,
+					   (int64) Max(source->sample_size, 100) * VALUES_PER_INSTANCE};
 	MemoryContext scratch =
 		AllocSetContextCreate(CurrentMemoryContext, "sparql_fdw sample", ALLOCSET_DEFAULT_SIZES);
 	List *by_size = list_copy(classes);
@@ -389,8 +381,7 @@ sample_profile(ImportSource *source, List *classes)
 			ClassProfile *class = list_nth(by_size, next);
 
 			instances += class->instances;
-			if (batch != NIL &&
-				(instances > source->sample_size || class->coverage == COVERAGE_SAMPLED))
+			if (batch != NIL && instances > source->sample_size)
 				break;
 			batch = lappend(batch, class);
 			next++;

@@ -52,12 +52,6 @@ select_rows(RemoteServer *server, const char *text)
 	return rows;
 }
 
-List *
-source_select(const ImportSource *source, const char *query)
-{
-	return select_rows(source->server, query);
-}
-
 static void
 run_optional_query(void *arg)
 {
@@ -66,8 +60,8 @@ run_optional_query(void *arg)
 	query->rows = select_rows(&query->server, query->text);
 }
 
-ErrorData *
-source_try_select(const ImportSource *source, const char *text, List **rows)
+static ErrorData *
+try_select(const ImportSource *source, const char *text, List **rows)
 {
 	OptionalQuery query = {.text = text};
 	MemoryContext caller = CurrentMemoryContext;
@@ -77,7 +71,7 @@ source_try_select(const ImportSource *source, const char *text, List **rows)
 
 	if (source->server == NULL)
 	{
-		*rows = source_select(source, text);
+		*rows = select_rows(NULL, text);
 		return NULL;
 	}
 	query.server = *source->server;
@@ -98,4 +92,45 @@ source_try_select(const ImportSource *source, const char *text, List **rows)
 	failure->message = pstrdup(error->message);
 	MemoryContextDelete(transfer);
 	return failure;
+}
+
+static char *
+with_limit(const char *query, int64 limit)
+{
+	return psprintf("%s LIMIT %lld", query, (long long) limit);
+}
+
+/* Endpoints cap their results at round numbers, and cannot say if one that long is whole. */
+static int64
+next_lower_limit(int64 limit)
+{
+	int64 power = 100;
+
+	while (power * 10 <= limit)
+		power *= 10;
+	return Min(power, 10000) - 1;
+}
+
+ErrorData *
+source_try_select(const ImportSource *source, const char *query, int64 *limit, List **rows)
+{
+	for (;;)
+	{
+		ErrorData *failure = try_select(source, with_limit(query, *limit), rows);
+
+		if (failure == NULL || failure->sqlerrcode != ERRCODE_FDW_ERROR || *limit < 100)
+			return failure;
+		*limit = next_lower_limit(*limit);
+	}
+}
+
+List *
+source_select(const ImportSource *source, const char *query, int64 *limit)
+{
+	List *rows;
+
+	/* Asking once more raises the error. */
+	if (source_try_select(source, query, limit, &rows) != NULL)
+		rows = select_rows(source->server, with_limit(query, *limit));
+	return rows;
 }

@@ -8,6 +8,8 @@
 #include "fdw/import/profile.h"
 #include "remote/server.h"
 
+#define MAX_NAMES_IN_NOTICE 20
+
 typedef struct ImportSource
 {
 	const char *server_name;
@@ -21,14 +23,14 @@ typedef struct ImportSource
 /* A group pattern, as SPARQL text, that matches "pattern" in the graph. */
 extern char *source_in_graph(const ImportSource *source, const char *pattern);
 
-/* Runs a SELECT, and returns its rows as arrays of Term. */
-extern List *source_select(const ImportSource *source, const char *query);
-
 /*
- * The same for a query that an endpoint may refuse, cut short or take too long over.  Returns the
- * code and message of its failure, or NULL.
+ * Both add a LIMIT to a SELECT, and give its rows as arrays of Term.  They lower the limit for as
+ * long as an endpoint refuses or cuts the answer, which is whole if it has fewer rows than that.
+ * The second is for a query that we can do without: it returns its failure, or NULL.
  */
-extern ErrorData *source_try_select(const ImportSource *source, const char *text, List **rows);
+extern List *source_select(const ImportSource *source, const char *query, int64 *limit);
+extern ErrorData *source_try_select(const ImportSource *source, const char *query, int64 *limit,
+									List **rows);
 
 /* Profiles every class exactly, in one pass. */
 extern void local_profile(ImportSource *source);

@@ -43,6 +43,10 @@ static const Oid candidate_types[CANDIDATE_COUNT] = {
 #define FOR_DECIMALS (AS(DECIMAL) | AS(DOUBLE) | AS(ANY_NUMBER))
 #define FOR_INTEGERS (AS(INTEGER) | AS(BIGINT) | FOR_DECIMALS)
 
+/* Any numeral this long fits. */
+#define INTEGER_DIGITS 9
+#define BIGINT_DIGITS 18
+
 struct ValueJudge
 {
 	DatumConverter *converters[CANDIDATE_COUNT];
@@ -166,17 +170,17 @@ value_set_of_term(ValueJudge *judge, const Term *term, const char *datatype, con
 		set.types = 0;
 	else
 		set.types |= types_for_literal(judge, term);
+	set.has_quantities = term->datatype == DT_OTHER && (set.types & AS(DECIMAL)) != 0;
 	return set;
 }
 
-ValueSet
-value_set_of_shape(TermKind kind, const char *datatype, const char *language)
+void
+value_set_widen(ValueSet *set, int longest)
 {
-	ValueSet set = {1, false, 1U << kind, AS(TEXT), datatype, language};
-
-	if (datatype != NULL)
-		set.types |= types_for_datatype(datatype_from_iri(str_from_cstring(datatype)));
-	return set;
+	if (set->has_quantities || longest > INTEGER_DIGITS)
+		set->types &= ~AS(INTEGER);
+	if (set->has_quantities || longest > BIGINT_DIGITS)
+		set->types &= ~AS(BIGINT);
 }
 
 void
@@ -190,18 +194,23 @@ value_set_merge(ValueSet *set, const ValueSet *other)
 		set->several_per_instance |= other->several_per_instance;
 		set->kinds |= other->kinds;
 		set->types &= other->types;
+		set->has_quantities |= other->has_quantities;
 		if (set->datatype != other->datatype)
 			set->datatype = NULL;
+
+		/* Dollars and euros must not be added up. */
+		if (set->has_quantities && set->datatype == NULL)
+			set->types &= AS(TEXT);
 		if (set->language != other->language)
 			set->language = NULL;
 	}
 }
 
 Oid
-value_set_type(const ValueSet *set, bool exact)
+value_set_type(const ValueSet *set)
 {
 	for (int i = 0; i < CANDIDATE_COUNT; i++)
-		if ((set->types & 1U << i) && (exact || i != AS_INTEGER))
+		if (set->types & 1U << i)
 			return candidate_types[i];
 	return rdfterm_type_oid();
 }

@@ -16,6 +16,7 @@ typedef struct ValueSet
 	bits32 types;		  /* the SQL types that hold every term */
 	const char *datatype; /* NULL unless all have the same */
 	const char *language; /* likewise */
+	bool has_quantities;  /* numerals whose datatype is a vocabulary's own */
 } ValueSet;
 
 /* Judges terms.  Lives in the memory context that was current when it was made. */
@@ -27,12 +28,12 @@ extern ValueJudge *value_judge_create(void);
 extern ValueSet value_set_of_term(ValueJudge *judge, const Term *term, const char *datatype,
 								  const char *language);
 
-/* The set of an unseen term, known only by its kind, datatype and language. */
-extern ValueSet value_set_of_shape(TermKind kind, const char *datatype, const char *language);
+/* Makes room for other values of the same datatype, of up to that many characters. */
+extern void value_set_widen(ValueSet *set, int longest);
 
 extern void value_set_merge(ValueSet *set, const ValueSet *other);
 
-/* The narrowest type that holds the set.  Unless "exact", it leaves room for larger numbers. */
-extern Oid value_set_type(const ValueSet *set, bool exact);
+/* The narrowest type that holds the set. */
+extern Oid value_set_type(const ValueSet *set);
 
 #endif
