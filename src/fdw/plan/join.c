@@ -192,11 +192,19 @@ plan_add_join_path(PlannerInfo *root, RelOptInfo *joinrel, RelOptInfo *outerrel,
 		(type == JOIN_SEMI && reads_relation(joinrel->reltarget->exprs, innerrel->relids)))
 		return;
 
+	if (!selection_can_join(&outer->selection, false) ||
+		!selection_can_join(&inner->selection, type != JOIN_INNER))
+		return;
+
 	pushed = plan_copy(outer);
 	pushed->selection.block = join_blocks(outer->selection.block, inner->selection.block, type);
 	pushed->local_conditions = list_concat_copy(outer->local_conditions, inner->local_conditions);
 	if (contain_volatile_functions((Node *) pushed->local_conditions) ||
 		!add_join_conditions(pushed, joinrel, type, extra->restrictlist, &shipped))
+		return;
+
+	if (type != JOIN_INNER && !selection_accepts_attachment(
+								  &pushed->selection, llast(pushed->selection.block->attachments)))
 		return;
 
 	local = plan_ordered_clauses(pushed->local_conditions);

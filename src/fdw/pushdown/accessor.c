@@ -7,7 +7,6 @@
 #include "access/htup_details.h"
 #include "catalog/pg_language_d.h"
 #include "catalog/pg_proc.h"
-#include "catalog/pg_type_d.h"
 #include "nodes/nodeFuncs.h"
 #include "utils/builtins.h"
 #include "utils/syscache.h"
@@ -39,29 +38,39 @@ literal_part(const Operand *term, SparqlExpr *value)
 	return operand_make(NATIVE_TEXT, value, sparql_both(term->present, is_literal));
 }
 
+/* NULL unless it is a function of one term. */
 static Operand *
-kind_test(const Operand *term, Builtin test)
+term_argument(Translation *translation, const Call *call)
 {
-	return operand_derive(BOOLOID, expr_call1(test, term->term), term, NULL);
-}
-
-Operand *
-accessor_call(Translation *translation, const Call *call)
-{
-	const char *symbol;
 	Operand *term;
 
 	if (list_length(call->args) != 1 ||
 		datum_native_type(exprType(linitial(call->args))) != NATIVE_RDFTERM)
 		return NULL;
 	term = operand_value(translation, linitial(call->args));
-	if (term == NULL || term->term == NULL)
-		return NULL;
+	return term != NULL && term->term != NULL ? term : NULL;
+}
 
-	symbol = function_symbol(call->function);
+static SparqlExpr *
+datatype_text(Translation *translation, SparqlExpr *term)
+{
+	SparqlExpr *text = expr_call1(FN_STR, expr_call1(FN_DATATYPE, term));
+
+	if (!translation_has_quirk(translation, QUIRK_LANGUAGE_DATATYPE))
+		return text;
+	return sparql_if(expr_call2(FN_GREATER, expr_call1(FN_LANG, term), sparql_text("")),
+					 sparql_text(RDF_NS "langString"), text);
+}
+
+Operand *
+accessor_call(Translation *translation, const Call *call)
+{
+	Operand *term = term_argument(translation, call);
+	const char *symbol = term != NULL ? function_symbol(call->function) : "";
+
 	if (strcmp(symbol, "rdfterm_to_native") == 0)
 	{
-		/* Some cast may fail where the column is of no one type, and must then be seen to. */
+		/* Among terms of any datatype a cast is likely to fail, and SQL must then say so. */
 		if (datum_native_type(call->type) != NATIVE_TEXT && term->shape.datatype == NULL)
 			return NULL;
 		return column_convert(translation, term, call->type, -1, NULL);
@@ -69,12 +78,21 @@ accessor_call(Translation *translation, const Call *call)
 	if (strcmp(symbol, "rdfterm_lang") == 0)
 		return literal_part(term, expr_call1(FN_LCASE, expr_call1(FN_LANG, term->term)));
 	if (strcmp(symbol, "rdfterm_datatype") == 0)
-		return literal_part(term, expr_call1(FN_STR, expr_call1(FN_DATATYPE, term->term)));
+		return literal_part(term, datatype_text(translation, term->term));
+	return NULL;
+}
+
+Test *
+accessor_test(Translation *translation, const Call *call)
+{
+	Operand *term = term_argument(translation, call);
+	const char *symbol = term != NULL ? function_symbol(call->function) : "";
+
 	if (strcmp(symbol, "rdfterm_is_iri") == 0)
-		return kind_test(term, FN_IS_IRI);
+		return test_make(expr_call1(FN_IS_IRI, term->term), term->present);
 	if (strcmp(symbol, "rdfterm_is_blank") == 0)
-		return kind_test(term, FN_IS_BLANK);
+		return test_make(expr_call1(FN_IS_BLANK, term->term), term->present);
 	if (strcmp(symbol, "rdfterm_is_literal") == 0)
-		return kind_test(term, FN_IS_LITERAL);
+		return test_make(expr_call1(FN_IS_LITERAL, term->term), term->present);
 	return NULL;
 }

@@ -164,6 +164,7 @@ attach(Translation *translation, Pattern *outer, const Attachment *attachment, L
 	SparqlExpr *test;
 	List *own;
 
+	unifier.is_optional = attachment->type == JOIN_LEFT;
 	unify_promote(&unifier, attachment->conditions);
 	own = unify_within(&unifier, attachment->block->conditions);
 	if (attachment->type == JOIN_LEFT)
@@ -171,7 +172,7 @@ attach(Translation *translation, Pattern *outer, const Attachment *attachment, L
 
 	translation->ignores_duplicates = true;
 	if (list_length(attachment->conditions) == 1 &&
-		unify_would_share_rigid(&unifier, linitial(attachment->conditions)))
+		unify_would_share_computed(&unifier, linitial(attachment->conditions)))
 		test = test_against_keys(translation, &outer, attachment, &unifier, own);
 	else
 		test = test_existence(translation, &outer, attachment, &unifier, own);

@@ -8,6 +8,7 @@
 #include "postgres.h"
 
 #include "catalog/pg_type_d.h"
+#include "datatype/timestamp.h"
 #include "utils/lsyscache.h"
 
 #include "fdw/pushdown/translation.h"
@@ -129,12 +130,12 @@ column_round(SparqlExpr *value, int scale)
 	size = expr_call1(FN_FLOOR, expr_call2(FN_ADD, size, sparql_literal("0.5", DT_DECIMAL)));
 	if (scale > 0)
 		size =
-			expr_call2(FN_MULTIPLY, size, sparql_literal(psprintf("0.%0*d", scale, 1), DT_DECIMAL));
+			expr_call2(FN_DIVIDE, size, sparql_literal(psprintf("1%0*d.0", scale, 0), DT_DECIMAL));
 	return expr_call2(FN_MULTIPLY, sign, size);
 }
 
 static SparqlExpr *
-read_exact_number(Operand *operand, int32 typmod)
+read_exact_number(Translation *translation, Operand *operand, int32 typmod)
 {
 	SparqlExpr *term = operand->term;
 	SparqlExpr *text = expr_call1(FN_STR, term);
@@ -145,7 +146,12 @@ read_exact_number(Operand *operand, int32 typmod)
 	if (datatype_is_integer(datatype))
 		return scale >= 0 ? term : NULL;
 
-	if (datatype != DT_DECIMAL)
+	if (datatype != DT_DECIMAL && translation_has_quirk(translation, QUIRK_ROUNDS_DOUBLES))
+	{
+		value = virtuoso_read_number(operand, DT_DECIMAL);
+		operand->nan = NULL;
+	}
+	else if (datatype != DT_DECIMAL)
 	{
 		/* A numeral with an exponent is not a decimal's, and nor are NaN and the infinities. */
 		SparqlExpr *real = sparql_cast(DT_DOUBLE, text);
@@ -164,8 +170,16 @@ read_float(Translation *translation, Operand *operand)
 {
 	Datatype datatype = operand->type == NATIVE_FLOAT4 ? DT_FLOAT : DT_DOUBLE;
 
+	/* There NaN equals every number, so something else must take its place in comparisons. */
 	if (translation_has_quirk(translation, QUIRK_ROUNDS_DOUBLES))
-		return NULL;
+	{
+		SparqlExpr *value = virtuoso_read_number(operand, DT_DOUBLE);
+
+		if (datatype == DT_FLOAT)
+			return NULL;
+		return operand->nan ? sparql_if(operand->nan, sparql_literal("1e308", DT_DOUBLE), value) :
+							  value;
+	}
 	if (shape_datatype(&operand->shape) == datatype)
 		return operand->term;
 	return sparql_cast(datatype, expr_call1(FN_STR, operand->term));
@@ -175,15 +189,17 @@ static SparqlExpr *
 read_at_endpoint(Translation *translation, Operand *operand, int32 typmod)
 {
 	if (type_is_exact(operand->type))
-		return read_exact_number(operand, typmod);
+		return read_exact_number(translation, operand, typmod);
 	if (type_is_float(operand->type))
 		return read_float(translation, operand);
 	if (operand->type == NATIVE_BOOLEAN)
-		return sparql_call3(FN_IN, expr_call1(FN_STR, operand->term), sparql_text("true"),
-							sparql_text("1"));
-	if (type_is_moment(operand->type) && (typmod < 0 || typmod >= 6))
-		return moment_read(operand);
-	return NULL;
+		return sparql_if(sparql_call3(FN_IN, expr_call1(FN_STR, operand->term), sparql_text("true"),
+									  sparql_text("1")),
+						 expr_boolean(true), expr_boolean(false));
+	if (!type_is_moment(operand->type) || (typmod >= 0 && typmod < MAX_TIMESTAMP_PRECISION))
+		return NULL;
+	return translation_has_quirk(translation, QUIRK_DATE_ORDER) ? virtuoso_read_moment(operand) :
+																  moment_read(operand);
 }
 
 static bool
@@ -193,6 +209,16 @@ may_be_nan(const Operand *operand)
 
 	return (operand->type == NATIVE_NUMERIC || type_is_float(operand->type)) &&
 		   !datatype_is_integer(datatype) && datatype != DT_DECIMAL;
+}
+
+/* Keeps NULL away from functions that would fail the whole query on it. */
+SparqlExpr *
+column_guard(Translation *translation, const Operand *operand, SparqlExpr *value)
+{
+	if (operand->present == NULL || value->kind == EXPR_VARIABLE ||
+		translation_has_errors(translation))
+		return value;
+	return sparql_if(operand->present, value, expr_integer(0));
 }
 
 /* Converts a term to a type.  "name" is for the error if it does not fit, and may be NULL. */
@@ -205,6 +231,8 @@ column_convert(Translation *translation, const Operand *term, Oid type, int32 ty
 	getBaseTypeAndTypmod(type, &typmod);
 	operand->term = term->term;
 	operand->shape = term->shape;
+	if (may_be_nan(operand))
+		operand->nan = expr_call2(FN_EQUAL, expr_call1(FN_STR, operand->term), sparql_text("NaN"));
 
 	if (operand->type == NATIVE_RDFTERM)
 		operand->value = operand->term;
@@ -218,11 +246,8 @@ column_convert(Translation *translation, const Operand *term, Oid type, int32 ty
 		call.column = translation->on_result_rows ? name : NULL;
 		operand->value = column_call_make(&call);
 	}
-	else
-		operand->value = read_at_endpoint(translation, operand, typmod);
-
-	if (may_be_nan(operand))
-		operand->nan = expr_call2(FN_EQUAL, expr_call1(FN_STR, operand->term), sparql_text("NaN"));
+	else if ((operand->value = read_at_endpoint(translation, operand, typmod)) != NULL)
+		operand->value = column_guard(translation, operand, operand->value);
 	return operand;
 }
 
@@ -289,6 +314,10 @@ column_key(Translation *translation, const Operand *operand)
 	}
 	if (translation->is_local)
 		return local_key(operand);
+
+	/* Where terms are matched by value, any will do. */
+	if (translation_has_quirk(translation, QUIRK_EQUALITY_REPLACES))
+		return type_is_float(operand->type) ? NULL : value;
 
 	/* A cast may hand back its argument as it is, but a sum is always in canonical form. */
 	if (type_is_integer(operand->type))

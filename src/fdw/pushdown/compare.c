@@ -150,6 +150,19 @@ compare_choose_keys(Translation *translation, const Operand *a, const Operand *b
 	return translation->is_local && a->type == b->type;
 }
 
+SparqlExpr *
+compare_key(Translation *translation, const Operand *operand, KeyKind kind)
+{
+	SparqlExpr *term = operand->term;
+
+	if (kind == KEY_TERM)
+		return term;
+	if (kind == KEY_VALUE)
+		return column_key(translation, operand);
+	return sparql_if(expr_call1(FN_IS_LITERAL, term), expr_call1(FN_IRI, expr_call1(FN_STR, term)),
+					 term);
+}
+
 /* A blank node has no STR(), which will do where its label would fail the test anyway. */
 static SparqlExpr *
 value_to_match(const Operand *operand, Expr *other, bool negated)
@@ -197,6 +210,12 @@ compare_values(Translation *translation, int strategy, const Operand *a, const O
 	const Operand *low = upwards ? b : a;
 	SparqlExpr *by_nan = high->nan;
 
+	/* The endpoint would put the other side in the variable's place, datatype and all. */
+	if (strategy == BTEqualStrategyNumber &&
+		(a->value->kind == EXPR_VARIABLE || b->value->kind == EXPR_VARIABLE) &&
+		translation_has_quirk(translation, QUIRK_EQUALITY_REPLACES))
+		return sparql_both(expr_call2(FN_GREATER_OR_EQUAL, a->value, b->value),
+						   expr_call2(FN_LESS_OR_EQUAL, a->value, b->value));
 	if (strategy == BTEqualStrategyNumber)
 		return a->nan && b->nan ? sparql_either(test, sparql_both(a->nan, b->nan)) : test;
 	if (by_nan == NULL)
@@ -227,19 +246,18 @@ equality(Translation *translation, const Operand *a, const Operand *b, Expr *rig
 	KeyKind b_key;
 
 	if (a->type != NATIVE_TEXT && a->type != NATIVE_RDFTERM)
-	{
-		SparqlExpr *test = compare_values(translation, BTEqualStrategyNumber, a, b);
-
-		/* "NULL && false" is false, where SQL's comparison is NULL. */
-		if (negated && a->nan != NULL && b->nan != NULL)
-			test = sparql_if(present, test, translation_null(translation));
-		return test_make(test, present);
-	}
+		return test_make(compare_values(translation, BTEqualStrategyNumber, a, b), present);
 
 	if (!compare_choose_keys(translation, a, b, &a_key, &b_key))
 		return NULL;
 	if (a_key == KEY_TERM && b_key == KEY_TERM)
 		return test_make(expr_call2(FN_SAME_TERM, a->term, b->term), present);
+
+	/* IRI() may fail, which is as good as false unless the test is negated. */
+	if (a_key != KEY_VALUE && !negated)
+		return test_make(expr_call2(FN_EQUAL, compare_key(translation, a, a_key),
+									compare_key(translation, b, b_key)),
+						 present);
 	return test_make(
 		expr_call2(FN_EQUAL, value_to_match(a, right, negated), column_key(translation, b)),
 		present);
@@ -273,14 +291,25 @@ compare_test(Translation *translation, int strategy, Expr *left, Expr *right, Oi
 	if (b == NULL || b->value == NULL || b->approximate || !are_comparable(a->type, b->type) ||
 		(a->approximate && !is_short_constant(b)))
 		return NULL;
-	if (is_equality)
-		return equality(translation, a, b, right, negated);
-
-	if (a->type == NATIVE_RDFTERM ||
-		(a->type == NATIVE_TEXT && !text_sorts_by_code_point(collation)))
+	if (a->nan != NULL && b->nan != NULL &&
+		translation_has_quirk(translation, QUIRK_ROUNDS_DOUBLES))
 		return NULL;
-	return test_make(compare_values(translation, strategy, a, b),
-					 sparql_both(a->present, b->present));
+
+	if (is_equality)
+		test = equality(translation, a, b, right, negated);
+	else if (a->type == NATIVE_RDFTERM ||
+			 (a->type == NATIVE_TEXT && !text_sorts_by_code_point(collation)))
+		return NULL;
+	else
+		test = test_make(compare_values(translation, strategy, a, b),
+						 sparql_both(a->present, b->present));
+
+	if (type_is_moment(a->type) && strategy >= BTEqualStrategyNumber && !negated &&
+		translation_as_constant(right) != NULL &&
+		translation_has_quirk(translation, QUIRK_DATE_ORDER))
+		test->holds =
+			sparql_both(virtuoso_lower_bound(a, translation_as_constant(right)), test->holds);
+	return test;
 }
 
 /* "left = ANY (array)".  It may be false where a NULL in the array makes it NULL. */
@@ -293,7 +322,9 @@ compare_list_test(Translation *translation, Expr *left, Expr *array)
 	List *elements;
 	SparqlExpr *test;
 
-	if (operand == NULL || !are_comparable(operand->type, type))
+	if (operand == NULL || !are_comparable(operand->type, type) ||
+		(type_is_moment(type) && translation_has_quirk(translation, QUIRK_DATE_ORDER)) ||
+		(type_is_float(type) && translation_has_quirk(translation, QUIRK_ROUNDS_DOUBLES)))
 		return NULL;
 
 	/* For literals "=" is not identity, and is an error for those of unknown types. */
@@ -324,7 +355,7 @@ compare_list_test(Translation *translation, Expr *left, Expr *array)
 		return test_make(expr_or(elements), operand->present);
 	}
 
-	test = expr_call(FN_IN, lcons(by_term ? operand->term : operand->value, elements));
+	test = sparql_in(by_term ? operand->term : operand->value, elements);
 	if (translation_key_number(array) != NO_KEY)
 		test = sparql_either(test, operand->nan);
 	return test_make(test, operand->present);

@@ -33,7 +33,7 @@ finish_test(Translation *translation, const Test *test, bool negated)
 		return NULL;
 
 	condition = negated ? sparql_not(test->holds) : test->holds;
-	if (test->present != NULL && translation_has_quirk(translation, QUIRK_UNBOUND_JOINS))
+	if (test->present != NULL && (negated || !translation_has_errors(translation)))
 		return sparql_both(test->present, condition);
 	return condition;
 }
@@ -83,7 +83,8 @@ boolean_test(Translation *translation, BooleanTest *test, bool negated)
 
 	condition =
 		condition_translate(translation, test->arg, type == IS_FALSE || type == IS_NOT_FALSE);
-	return condition != NULL && negated ? sparql_not(sparql_or_false(condition)) : condition;
+	return condition != NULL && negated ? sparql_not(translation_or_false(translation, condition)) :
+										  condition;
 }
 
 static SparqlExpr *
@@ -123,7 +124,8 @@ distinct_test(Translation *translation, DistinctExpr *expr, bool negated)
 	same = comparison(translation, expr, BTEqualStrategyNumber, false);
 	if (same == NULL)
 		return NULL;
-	same = sparql_either(sparql_both(left_null, right_null), sparql_or_false(same));
+	same =
+		sparql_either(sparql_both(left_null, right_null), translation_or_false(translation, same));
 	return negated ? same : sparql_not(same);
 }
 
@@ -176,9 +178,8 @@ call_test(Translation *translation, Expr *expr, const Call *call, bool negated)
 	}
 
 	test = match_call(translation, call);
-	if (test != NULL)
-		return finish_test(translation, test, negated);
-	return operand_test(translation, accessor_call(translation, call), negated);
+	return finish_test(translation, test != NULL ? test : accessor_test(translation, call),
+					   negated);
 }
 
 SparqlExpr *

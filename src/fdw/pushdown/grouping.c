@@ -151,6 +151,15 @@ distinct_key(Translation *translation, const Operand *operand)
 	return column_key(translation, operand);
 }
 
+/* The value where the test is true, and else unbound. */
+static SparqlExpr *
+unless_null(Translation *translation, SparqlExpr *test, SparqlExpr *value)
+{
+	if (test != NULL && expr_is_call(test, FN_BOUND) && expr_equal(linitial(test->args), value))
+		return value;
+	return sparql_if(test, value, translation_null(translation));
+}
+
 static Grouped *
 translate_key(Translation *translation, Expr *expr, Pattern **input)
 {
@@ -163,7 +172,9 @@ translate_key(Translation *translation, Expr *expr, Pattern **input)
 		return NULL;
 
 	/* A term that does not fit then comes back as a key, to be reported. */
-	if (!translation->is_local && operand->term != NULL && operand->type > NATIVE_TEXT)
+	if (!translation_has_errors(translation))
+		key = unless_null(translation, operand->present, key);
+	else if (!translation->is_local && operand->term != NULL && operand->type > NATIVE_TEXT)
 		key = expr_call2(FN_COALESCE, key, operand->term);
 
 	if (key->kind == EXPR_VARIABLE)
@@ -174,7 +185,7 @@ translate_key(Translation *translation, Expr *expr, Pattern **input)
 			translation, column != NULL ?
 							 psprintf("%s_key", translation_column(translation, column)->name) :
 							 "key");
-		*input = pattern_extend(*input, grouped->term, key);
+		*input = sparql_bind(*input, grouped->term, key);
 	}
 	grouped->operand =
 		key_operand(translation, operand, expr_variable(grouped->term), exprType((Node *) expr));
@@ -206,7 +217,7 @@ add_aggregate(Grouping *grouping, AggregateKind kind, bool distinct, SparqlExpr 
 	{
 		VarId counted = translation_new_var(grouping->translation, "counted");
 
-		grouping->input = pattern_extend(grouping->input, counted, argument);
+		grouping->input = sparql_bind(grouping->input, counted, argument);
 		argument = expr_variable(counted);
 	}
 
@@ -263,7 +274,7 @@ add_extreme(Grouping *grouping, Grouped *grouped, const Operand *argument, Sparq
 	/* The local engine sorts NaN where SQL does.  Others may do anything with it. */
 	if (argument->nan != NULL && !translation->is_local)
 	{
-		SparqlExpr *nan = sparql_or_false(argument->nan);
+		SparqlExpr *nan = translation_or_false(translation, argument->nan);
 
 		grouped->nans = add_count(grouping, sparql_both(present, nan));
 		competes = sparql_both(present, sparql_not(nan));
@@ -271,9 +282,10 @@ add_extreme(Grouping *grouping, Grouped *grouped, const Operand *argument, Sparq
 	if (grouped->nans != NO_VAR || present != NULL || !grouping->has_keys)
 		grouped->count = add_count(grouping, present);
 
-	grouped->term =
-		add_aggregate(grouping, grouped->kind == OUTPUT_MIN ? AGGREGATE_MIN : AGGREGATE_MAX, false,
-					  sparql_if(competes, argument->value, loser));
+	grouped->term = add_aggregate(
+		grouping, grouped->kind == OUTPUT_MIN ? AGGREGATE_MIN : AGGREGATE_MAX, false,
+		translation_has_errors(translation) ? sparql_if(competes, argument->value, loser) :
+											  unless_null(translation, competes, argument->value));
 	return true;
 }
 
@@ -292,10 +304,15 @@ add_sum(Grouping *grouping, Grouped *grouped, const Operand *argument, SparqlExp
 
 	if (grouped->kind == OUTPUT_AVG && distinct)
 		grouped->count = add_aggregate(grouping, AGGREGATE_COUNT, true,
-									   sparql_if(present, value, translation_null(translation)));
+									   unless_null(translation, present, value));
 	else if (grouped->kind == OUTPUT_AVG || present != NULL || !grouping->has_keys)
 		grouped->count = add_count(grouping, present);
 
+	if (argument->nan != NULL && translation_has_quirk(translation, QUIRK_ROUNDS_DOUBLES))
+	{
+		grouped->nans = add_count(grouping, sparql_both(present, argument->nan));
+		present = sparql_both(present, sparql_not(argument->nan));
+	}
 	if (argument->type == NATIVE_FLOAT4)
 		value = sparql_cast(DT_DOUBLE, value);
 	grouped->term = add_aggregate(grouping, AGGREGATE_SUM, distinct,
@@ -317,8 +334,8 @@ aggregate_operand(Translation *translation, const Grouped *grouped, const Operan
 	if (grouped->kind == OUTPUT_AVG)
 	{
 		if (translation_has_quirk(translation, QUIRK_INTEGER_DIVISION))
-			operand->value =
-				expr_call2(FN_MULTIPLY, operand->value, sparql_literal("1.0", DT_DECIMAL));
+			count = sparql_if(expr_call2(FN_GREATER, count, expr_integer(0)),
+							  sparql_cast(DT_DECIMAL, count), expr_integer(1));
 		operand->value = expr_call2(FN_DIVIDE, operand->value, count);
 		operand->approximate = true;
 	}
@@ -329,17 +346,18 @@ aggregate_operand(Translation *translation, const Grouped *grouped, const Operan
 		operand->nan = expr_call2(FN_GREATER, nans, expr_integer(0));
 		if (grouped->kind == OUTPUT_MIN)
 			operand->nan = sparql_both(operand->nan, expr_call2(FN_EQUAL, nans, count));
-		operand->value = sparql_if(operand->nan, sparql_literal("NaN", DT_DOUBLE), operand->value);
+		operand->value = sparql_if(
+			operand->nan,
+			sparql_literal(translation_has_errors(translation) ? "NaN" : "1e308", DT_DOUBLE),
+			operand->value);
 	}
 	else if (argument->nan != NULL)
 		operand->nan = expr_call2(FN_NOT_EQUAL, operand->value, operand->value);
 
-	if (count != NULL)
-	{
-		operand->present = expr_call2(FN_GREATER, count, expr_integer(0));
-		operand->value = sparql_if(operand->present, operand->value, translation_null(translation));
-	}
-	return operand;
+	if (count == NULL)
+		return operand;
+	operand->present = expr_call2(FN_GREATER, expr_variable(grouped->count), expr_integer(0));
+	return operand_error_if_null(translation, operand);
 }
 
 /* Gives a numeric result the digits after the point that its input always has. */
@@ -372,7 +390,7 @@ translate_aggregate(Grouping *grouping, Aggref *aggregate)
 	{
 		if ((filter = condition_translate(translation, aggregate->aggfilter, false)) == NULL)
 			return NULL;
-		filter = sparql_or_false(filter);
+		filter = translation_or_false(translation, filter);
 	}
 	present = sparql_both(filter, argument->present);
 
@@ -384,8 +402,9 @@ translate_aggregate(Grouping *grouping, Aggref *aggregate)
 
 		if (key == NULL || !text_is_deterministic(aggregate->inputcollid))
 			return NULL;
-		grouped->term = add_aggregate(grouping, AGGREGATE_COUNT, true,
-									  sparql_if(filter, key, translation_null(translation)));
+		grouped->term = add_aggregate(
+			grouping, AGGREGATE_COUNT, true,
+			unless_null(translation, translation_has_errors(translation) ? filter : present, key));
 	}
 	else if (argument->value == NULL || !(grouped->kind >= OUTPUT_MIN ? add_extreme : add_sum)(
 											grouping, grouped, argument, present))

@@ -65,10 +65,11 @@ append_folded(StringInfo regex, const Folding *folding, const char *character, i
 		text_append_to_regex(regex, linitial(found), strlen(linitial(found)));
 	else if (found != NIL)
 	{
-		appendStringInfoChar(regex, '[');
+		/* A class would not do for an endpoint that matches bytes. */
 		foreach(cell, found)
-			appendStringInfoString(regex, lfirst(cell));
-		appendStringInfoChar(regex, ']');
+			appendStringInfo(regex, "%c%s", cell == list_head(found) ? '(' : '|',
+							 (char *) lfirst(cell));
+		appendStringInfoChar(regex, ')');
 	}
 	return found != NIL;
 }
@@ -79,6 +80,7 @@ typedef struct LikePattern
 	bool open_start;
 	bool open_end;
 	bool has_inner_wildcard;
+	bool counts_characters;
 	bool matches_nothing;
 	StringInfoData text;  /* between the open ends, if there is no wildcard */
 	StringInfoData regex; /* likewise, in any case */
@@ -106,6 +108,7 @@ read_pattern(const char *c, bool has_wildcards, const Folding *folding, LikePatt
 		if (has_wildcards && (*c == '%' || *c == '_'))
 		{
 			pattern->has_inner_wildcard = true;
+			pattern->counts_characters |= *c == '_';
 			if (*c == '_' || c[1] != '%')
 				appendStringInfoString(&pattern->regex, *c == '%' ? ".*" : ".");
 			continue;
@@ -225,7 +228,8 @@ like_test(Translation *translation, const Call *call, bool ignores_case)
 	if (ignores_case && folding.function == NULL)
 		value = expr_call1(FN_LCASE, value);
 
-	if (!read_pattern(constant, true, &folding, &pattern))
+	if (!read_pattern(constant, true, &folding, &pattern) ||
+		(pattern.counts_characters && translation_has_quirk(translation, QUIRK_BYTEWISE_REGEX)))
 		return NULL;
 	return test_make(pattern_test(translation, value, &pattern, &folding), text->present);
 }
@@ -236,7 +240,7 @@ prefix_test(Translation *translation, const Call *call)
 	Operand *text = operand_value(translation, linitial(call->args));
 	Operand *prefix = operand_value(translation, lsecond(call->args));
 
-	if (text == NULL || prefix == NULL)
+	if (text == NULL || prefix == NULL || !text_can_be_sought(translation, lsecond(call->args)))
 		return NULL;
 	return test_make(expr_call2(FN_STRSTARTS, text->value, prefix->value),
 					 sparql_both(text->present, prefix->present));

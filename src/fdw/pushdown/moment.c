@@ -34,8 +34,8 @@ written_day(SparqlExpr *moment)
 static SparqlExpr *
 day_at(SparqlExpr *moment, const char *time)
 {
-	return sparql_cast(DT_DATE_TIME,
-					   expr_call2(FN_CONCAT, written_day(moment), sparql_text(psprintf("T%sZ", time))));
+	return sparql_cast(DT_DATE_TIME, expr_call2(FN_CONCAT, written_day(moment),
+												sparql_text(psprintf("T%sZ", time))));
 }
 
 /* A date or dateTime of any datatype as the text of a dateTime with a zone. */
@@ -168,7 +168,9 @@ extract_value(Translation *translation, const char *unit, const Operand *moment)
 				  {"day", FN_DAY},
 				  {"hour", FN_HOURS},
 				  {"minute", FN_MINUTES}};
-	bool is_in_utc = translation->is_local || moment->type == NATIVE_DATE;
+	bool is_seconds = translation_has_quirk(translation, QUIRK_DATE_ORDER);
+	bool is_in_utc = translation->is_local || is_seconds || moment->type == NATIVE_DATE;
+	SparqlExpr *time = is_seconds ? virtuoso_moment(moment->value) : moment->value;
 
 	for (int i = 0; i < lengthof(fields); i++)
 	{
@@ -180,15 +182,14 @@ extract_value(Translation *translation, const char *unit, const Operand *moment)
 		if ((field > FN_DAY && moment->type == NATIVE_DATE) || (field > FN_MONTH && !is_in_utc))
 			return NULL;
 
-		value = is_in_utc ? expr_call1(field, moment->value) : field_in_utc(field, moment->value);
+		value = is_in_utc ? expr_call1(field, time) : field_in_utc(field, time);
 		if (field != FN_YEAR)
 			return value;
 
 		/* SQL has no year 0. */
-		return expr_call2(
-			FN_SUBTRACT, value,
-			sparql_if(expr_call2(FN_LESS, expr_call1(FN_YEAR, moment->value), expr_integer(1)),
-					  expr_integer(1), expr_integer(0)));
+		return expr_call2(FN_SUBTRACT, value,
+						  sparql_if(expr_call2(FN_LESS, expr_call1(FN_YEAR, time), expr_integer(1)),
+									expr_integer(1), expr_integer(0)));
 	}
 	return NULL;
 }

@@ -5,7 +5,7 @@
 #include "postgres.h"
 
 #include "algebra/walk.h"
-#include "fdw/pushdown/translation.h"
+#include "fdw/pushdown/notation.h"
 
 SparqlExpr *
 sparql_text(const char *text)
@@ -53,7 +53,6 @@ sparql_both(SparqlExpr *a, SparqlExpr *b)
 	return expr_equal(a, b) ? a : expr_and(list_make2(a, b));
 }
 
-/* Here NULL stands for "false". */
 SparqlExpr *
 sparql_either(SparqlExpr *a, SparqlExpr *b)
 {
@@ -71,12 +70,11 @@ sparql_if(SparqlExpr *test, SparqlExpr *then, SparqlExpr *otherwise)
 SparqlExpr *
 sparql_or_false(SparqlExpr *test)
 {
-	if (expr_is_call(test, FN_BOUND))
+	if (expr_is_call(test, FN_BOUND) || test->kind == EXPR_CONSTANT)
 		return test;
 	return expr_call2(FN_COALESCE, test, expr_boolean(false));
 }
 
-/* For a value that is a literal unless it is an error. */
 SparqlExpr *
 sparql_is_present(SparqlExpr *value)
 {
@@ -95,4 +93,32 @@ SparqlExpr *
 sparql_replace(SparqlExpr *text, const char *regex, const char *replacement)
 {
 	return sparql_call3(FN_REPLACE, text, sparql_text(regex), sparql_text(replacement));
+}
+
+/* Some endpoints miss text beyond ASCII in IN, though not in the comparisons that define it. */
+SparqlExpr *
+sparql_in(SparqlExpr *value, List *elements)
+{
+	List *equalities = NIL;
+	bool is_ascii = true;
+	ListCell *cell;
+
+	foreach(cell, elements)
+	{
+		const SparqlExpr *element = lfirst(cell);
+
+		for (int i = 0; element->term.kind == TERM_LITERAL && i < element->term.text.len; i++)
+			is_ascii &= !IS_HIGHBIT_SET(element->term.text.data[i]);
+		equalities = lappend(equalities, expr_call2(FN_EQUAL, value, lfirst(cell)));
+	}
+	return is_ascii ? expr_call(FN_IN, lcons(value, list_copy(elements))) : expr_or(equalities);
+}
+
+Pattern *
+sparql_bind(Pattern *input, VarId var, SparqlExpr *value)
+{
+	Pattern *extend = pattern_extend(input, var, value);
+
+	extend->is_bind = true;
+	return extend;
 }

@@ -41,8 +41,23 @@ is_usable_divisor(const Operand *operand)
 	return value_effective_boolean(&divisor, &is_nonzero) && is_nonzero;
 }
 
+/* Oxigraph fails to multiply zero by a fraction.  With a zero factor, "a + b" tells NULL apart. */
 static SparqlExpr *
-binary_value(const Call *call, NativeType type, const Operand *a, const Operand *b)
+decimal_product(SparqlExpr *a, SparqlExpr *b)
+{
+	SparqlExpr *zero = expr_integer(0);
+	SparqlExpr *product = expr_call2(FN_MULTIPLY, a, b);
+
+	if (b->kind == EXPR_CONSTANT && b->term.datatype == DT_INTEGER)
+		return product;
+	return sparql_if(sparql_either(expr_call2(FN_EQUAL, a, zero), expr_call2(FN_EQUAL, b, zero)),
+					 expr_call2(FN_MULTIPLY, expr_call1(FN_FLOOR, expr_call2(FN_ADD, a, b)), zero),
+					 product);
+}
+
+static SparqlExpr *
+binary_value(Translation *translation, const Call *call, NativeType type, const Operand *a,
+			 const Operand *b)
 {
 	SparqlExpr *quotient;
 
@@ -51,7 +66,10 @@ binary_value(const Call *call, NativeType type, const Operand *a, const Operand 
 	if (is_named(call, "-"))
 		return expr_call2(FN_SUBTRACT, a->value, b->value);
 	if (is_named(call, "*"))
-		return expr_call2(FN_MULTIPLY, a->value, b->value);
+		return type == NATIVE_NUMERIC && !translation->is_local &&
+					   translation_has_errors(translation) ?
+				   decimal_product(a->value, b->value) :
+				   expr_call2(FN_MULTIPLY, a->value, b->value);
 
 	/* The number of digits in a numeric quotient is PostgreSQL's own choice. */
 	if (type == NATIVE_NUMERIC || !is_usable_divisor(b))
@@ -68,15 +86,15 @@ binary_value(const Call *call, NativeType type, const Operand *a, const Operand 
 }
 
 static SparqlExpr *
-cast_value(Translation *translation, NativeType type, const Operand *a)
+cast_value(NativeType type, const Operand *a)
 {
-	if (type == NATIVE_FLOAT8 && !translation_has_quirk(translation, QUIRK_ROUNDS_DOUBLES))
+	if (type == NATIVE_FLOAT8)
 		return sparql_cast(DT_DOUBLE, a->value);
 	return type_is_exact(type) && type_is_integer(a->type) && a->type < type ? a->value : NULL;
 }
 
 static SparqlExpr *
-unary_value(Translation *translation, const Call *call, NativeType type, const Operand *a)
+unary_value(const Call *call, NativeType type, const Operand *a)
 {
 	if (is_named(call, "-"))
 		return expr_call2(FN_MULTIPLY, a->value, expr_integer(-1));
@@ -90,7 +108,7 @@ unary_value(Translation *translation, const Call *call, NativeType type, const O
 		return column_round(a->value, 0);
 	if (is_named(call, "int4") || is_named(call, "int8") || is_named(call, "numeric") ||
 		is_named(call, "float8"))
-		return cast_value(translation, type, a);
+		return cast_value(type, a);
 	return NULL;
 }
 
@@ -127,12 +145,15 @@ number_call(Translation *translation, const Call *call)
 			return NULL;
 	}
 
+	if (type == NATIVE_FLOAT8 && translation_has_quirk(translation, QUIRK_ROUNDS_DOUBLES))
+		return NULL;
+
 	if (operands[1] == NULL)
-		value = unary_value(translation, call, type, operands[0]);
+		value = unary_value(call, type, operands[0]);
 	else if (is_named(call, "round"))
 		value = rounded_value(operands[0], lsecond(call->args));
 	else
-		value = binary_value(call, type, operands[0], operands[1]);
+		value = binary_value(translation, call, type, operands[0], operands[1]);
 	if (value == NULL)
 		return NULL;
 

@@ -8,6 +8,7 @@
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
+#include "optimizer/optimizer.h"
 #include "utils/lsyscache.h"
 
 #include "algebra/walk.h"
@@ -40,6 +41,22 @@ operand_derive(Oid type, SparqlExpr *value, const Operand *a, const Operand *b)
 	return operand;
 }
 
+/* For an operand whose value is anything at all where it is NULL. */
+Operand *
+operand_error_if_null(Translation *translation, Operand *operand)
+{
+	if (!translation_has_errors(translation))
+		return operand;
+
+	operand->value = sparql_if(operand->present, operand->value, translation_null(translation));
+	if (operand->nan != NULL)
+		operand->nan = sparql_both(operand->present, operand->nan);
+	if (operand->identity != NULL)
+		operand->identity =
+			sparql_if(operand->present, operand->identity, translation_null(translation));
+	return operand;
+}
+
 bool
 operand_read_call(Expr *expr, Call *call)
 {
@@ -67,30 +84,63 @@ operand_read_call(Expr *expr, Call *call)
 static bool
 type_has_values(Translation *translation, NativeType type)
 {
-	if (type_is_float(type))
+	if (type == NATIVE_FLOAT4)
 		return !translation_has_quirk(translation, QUIRK_ROUNDS_DOUBLES);
 	return type == NATIVE_TEXT || type == NATIVE_BOOLEAN || type_is_exact(type) ||
-		   type_is_moment(type) || (type == NATIVE_TIME && translation->is_local);
+		   type == NATIVE_FLOAT8 || type_is_moment(type) ||
+		   (type == NATIVE_TIME && translation->is_local);
+}
+
+/* The value, or if that is NULL, any other of its type. */
+static Expr *
+never_null(Expr *expr)
+{
+	CoalesceExpr *coalesce = makeNode(CoalesceExpr);
+	Oid type = exprType((Node *) expr);
+	Oid input;
+	Oid parameter;
+	int16 length;
+	bool by_value;
+	Datum any;
+
+	getTypeInputInfo(getBaseType(type), &input, &parameter);
+	get_typlenbyval(type, &length, &by_value);
+	any = OidInputFunctionCall(input, type_is_moment(datum_native_type(type)) ? "epoch" : "0",
+							   parameter, -1);
+
+	coalesce->coalescetype = type;
+	coalesce->coalescecollid = exprCollation((Node *) expr);
+	coalesce->args = list_make2(
+		expr, makeConst(type, -1, coalesce->coalescecollid, length, any, false, by_value));
+	coalesce->location = -1;
+	return (Expr *) eval_const_expressions(NULL, (Node *) coalesce);
 }
 
 static Operand *
 outside_operand(Translation *translation, Expr *expr)
 {
 	NativeType type = datum_native_type(exprType((Node *) expr));
+	bool is_known = translation_as_constant(expr) != NULL;
 	SparqlExpr *value;
 	Operand *operand;
 
 	if (!type_has_values(translation, type))
 		return NULL;
-	if (IsA(expr, Const) && ((Const *) expr)->constisnull)
+	if (IsA(expr, Const) && ((Const *) expr)->constisnull && translation_has_errors(translation))
 		return operand_make(type, translation_null(translation), expr_boolean(false));
 
-	value = translation_encode(translation, expr, ENCODE_VALUE, NULL);
+	value = translation_encode(
+		translation, is_known || translation_has_errors(translation) ? expr : never_null(expr),
+		ENCODE_VALUE, NULL);
 	if (value == NULL)
 		return NULL;
+	if (type_is_moment(type) && translation_has_quirk(translation, QUIRK_DATE_ORDER))
+		value = virtuoso_seconds(value);
 
 	operand = operand_make(type, value, translation_is_not_null(translation, expr));
-	if (translation_as_constant(expr) == NULL && (type == NATIVE_NUMERIC || type_is_float(type)))
+	if (!is_known &&
+		(type_is_float(type) ||
+		 (type == NATIVE_NUMERIC && !translation_has_quirk(translation, QUIRK_ROUNDS_DOUBLES))))
 		operand->nan = expr_call2(FN_NOT_EQUAL, value, value);
 	return operand;
 }
@@ -103,10 +153,12 @@ choose(SparqlExpr *test, const Operand *then, const Operand *otherwise)
 		operand_make(then->type, sparql_if(test, then->value, otherwise->value), NULL);
 
 	if (then->present != NULL || otherwise->present != NULL)
-		operand->present = sparql_if(test, then->present ? then->present : expr_boolean(true),
-									 otherwise->present ? otherwise->present : expr_boolean(true));
-	if (then->nan != NULL || otherwise->nan != NULL)
-		operand->nan = expr_call2(FN_NOT_EQUAL, operand->value, operand->value);
+		operand->present = sparql_either(sparql_both(test, then->present),
+										 sparql_both(sparql_not(test), otherwise->present));
+	if (then->nan != NULL)
+		operand->nan = sparql_both(test, then->nan);
+	if (otherwise->nan != NULL)
+		operand->nan = sparql_either(operand->nan, sparql_both(sparql_not(test), otherwise->nan));
 	if (then->identity != NULL || otherwise->identity != NULL)
 		operand->identity = sparql_if(test, then->identity ? then->identity : then->value,
 									  otherwise->identity ? otherwise->identity : otherwise->value);
@@ -192,7 +244,7 @@ case_operand(Translation *translation, CaseExpr *expr)
 
 		if (test == NULL || then == NULL)
 			return NULL;
-		result = choose(sparql_or_false(test), then, result);
+		result = choose(translation_or_false(translation, test), then, result);
 	}
 	return result;
 }
@@ -202,15 +254,19 @@ null_if_operand(Translation *translation, NullIfExpr *expr)
 {
 	Operand *first = branch_operand(translation, linitial(expr->args));
 	OpExpr equality = *expr;
+	Operand *result;
 	SparqlExpr *test;
 
 	equality.xpr.type = T_OpExpr;
 	test = condition_translate(translation, (Expr *) &equality, false);
 	if (first == NULL || test == NULL)
 		return NULL;
-	return choose(sparql_or_false(test),
-				  operand_make(first->type, translation_null(translation), expr_boolean(false)),
-				  first);
+
+	test = translation_or_false(translation, test);
+	result = operand_make(first->type, first->value, sparql_both(first->present, sparql_not(test)));
+	result->nan = first->nan;
+	result->identity = first->identity;
+	return operand_error_if_null(translation, result);
 }
 
 /* A condition is known by when it is true and when it is false. */
@@ -219,16 +275,16 @@ condition_operand(Translation *translation, Expr *expr)
 {
 	SparqlExpr *is_true = condition_translate(translation, expr, false);
 	SparqlExpr *is_false = is_true ? condition_translate(translation, expr, true) : NULL;
-	SparqlExpr *value;
 
 	if (is_false == NULL)
 		return NULL;
 
-	is_true = sparql_or_false(is_true);
-	is_false = sparql_or_false(is_false);
-	value = sparql_if(is_true, expr_boolean(true),
-					  sparql_if(is_false, expr_boolean(false), translation_null(translation)));
-	return operand_make(NATIVE_BOOLEAN, value, sparql_either(is_true, is_false));
+	is_true = translation_or_false(translation, is_true);
+	is_false = translation_or_false(translation, is_false);
+	return operand_error_if_null(
+		translation,
+		operand_make(NATIVE_BOOLEAN, sparql_if(is_true, expr_boolean(true), expr_boolean(false)),
+					 sparql_either(is_true, is_false)));
 }
 
 static Operand *

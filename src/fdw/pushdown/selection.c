@@ -6,6 +6,7 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
 
@@ -77,6 +78,39 @@ selection_is_sealed(const RdfTable *table)
 	return found;
 }
 
+static bool
+is_plain_pattern(const Pattern *pattern, bool allows_optional)
+{
+	ListCell *cell;
+
+	check_stack_depth();
+	foreach(cell, pattern->inputs)
+	{
+		if (!is_plain_pattern(lfirst(cell), allows_optional))
+			return false;
+	}
+	return pattern->kind == PATTERN_BGP || pattern->kind == PATTERN_JOIN ||
+		   pattern->kind == PATTERN_FILTER ||
+		   (pattern->kind == PATTERN_LEFT_JOIN && allows_optional);
+}
+
+bool
+selection_can_join(const Selection *selection, bool is_attached)
+{
+	ListCell *cell;
+
+	foreach(cell, block_all_members(selection->block))
+	{
+		const RdfTable *table = ((Member *) lfirst(cell))->table;
+		List *order;
+
+		if (table->kind == TABLE_QUERY &&
+			!is_plain_pattern(source_query_body(table, &order), !is_attached))
+			return !destination_has_quirk(selection->destination, QUIRK_UNBOUND_JOINS);
+	}
+	return true;
+}
+
 static void
 mark_needed(Translation *translation, const Selection *selection, List *targets)
 {
@@ -111,8 +145,13 @@ translate_rows(Translation *translation, const Selection *selection, List *targe
 
 	pattern = grouping_translate(translation, selection, pattern);
 
-	/* Not every endpoint takes HAVING without GROUP BY, so this makes it a filter on a subquery. */
-	if (pattern != NULL && selection->having != NIL && selection->group_keys == NIL)
+	/*
+	 * Not every endpoint takes HAVING without GROUP BY, and Virtuoso loses track of aggregates in
+	 * expressions.  Neither matters once the groups come from a subquery.
+	 */
+	if (pattern != NULL && selection->aggregates != NIL &&
+		((selection->having != NIL && selection->group_keys == NIL) ||
+		 !translation_has_errors(translation)))
 		pattern = pattern_project(pattern, scope_to_list(scope_possible(pattern)));
 	foreach(cell, selection->having)
 	{
@@ -145,15 +184,20 @@ translate_sort_key(Translation *translation, const SortKey *key)
 		return NIL;
 
 	/* To SPARQL, NULL is the least of values. */
-	if (operand->present != NULL && key->nulls_first == key->descending)
+	if (operand->present != NULL &&
+		(key->nulls_first == key->descending || !translation_has_errors(translation)))
 		keys = lappend(keys, flag_key(operand->present, !key->nulls_first));
 	if (operand->nan != NULL && !translation->is_local)
-		keys = lappend(keys, flag_key(sparql_or_false(operand->nan), key->descending));
-	keys = lappend(keys, order_key_make(operand->value, key->descending));
+		keys = lappend(keys, flag_key(translation_or_false(
+										  translation, sparql_both(operand->present, operand->nan)),
+									  key->descending));
+	keys = lappend(
+		keys, order_key_make(column_guard(translation, operand, operand->value), key->descending));
 
 	/* The labels are not known yet, but equal ones must still come together. */
 	if (operand->identity != NULL)
-		keys = lappend(keys, order_key_make(operand->identity, key->descending));
+		keys = lappend(keys, order_key_make(column_guard(translation, operand, operand->identity),
+											key->descending));
 	return keys;
 }
 
@@ -239,15 +283,33 @@ project_column(Translation *translation, const Var *var, Pattern **pattern, List
 						 project(projection, output));
 }
 
+static VarId
+export_grouped(Translation *translation, const Grouped *grouped, Pattern **pattern)
+{
+	SparqlExpr *term = expr_variable(grouped->term);
+	SparqlExpr *exported = virtuoso_export(term, grouped->operand->type);
+	VarId var;
+
+	if (exported == NULL ||
+		!translation_has_quirk(translation, type_is_moment(grouped->operand->type) ?
+												QUIRK_DATE_ORDER :
+												QUIRK_ROUNDS_DOUBLES))
+		return grouped->term;
+
+	var = translation_new_var(translation, vars_name(translation->vars, grouped->term));
+	*pattern = pattern_extend(*pattern, var, sparql_if(expr_call1(FN_BOUND, term), exported, term));
+	return var;
+}
+
 static Output *
-project_grouped(Translation *translation, Expr *target, List **projection)
+project_grouped(Translation *translation, Expr *target, Pattern **pattern, List **projection)
 {
 	const Grouped *grouped = grouping_find(translation, target);
 	Var *column = translation_as_column(translation, target);
 	Output *output = palloc0(sizeof(Output));
 
 	output->kind = grouped->kind;
-	output->term = project(projection, grouped->term);
+	output->term = project(projection, export_grouped(translation, grouped, pattern));
 	output->count = project(projection, grouped->count);
 	output->nans = project(projection, grouped->nans);
 	output->type = exprType((Node *) target);
@@ -315,9 +377,9 @@ selection_write(const Selection *selection, List *targets)
 
 	foreach(cell, targets)
 		request->outputs = lappend(
-			request->outputs, selection->grouped ?
-								  project_grouped(translation, lfirst(cell), &projection) :
-								  project_column(translation, lfirst(cell), &pattern, &projection));
+			request->outputs,
+			selection->grouped ? project_grouped(translation, lfirst(cell), &pattern, &projection) :
+								 project_column(translation, lfirst(cell), &pattern, &projection));
 
 	if (!is_whole)
 		request->query->pattern = pattern_project(pattern_order(pattern, order), projection);

@@ -82,6 +82,10 @@ typedef struct Selection
 /* Must the table's query reach the endpoint just as it was written? */
 extern bool selection_is_sealed(const RdfTable *table);
 
+/* May the selection's rows be joined with others at its server? */
+extern bool selection_can_join(const Selection *selection, bool is_attached);
+extern bool selection_accepts_attachment(const Selection *selection, const Attachment *attachment);
+
 /* Does SPARQL give this condition, over the selection's rows, exactly its meaning in SQL? */
 extern bool selection_accepts_condition(const Selection *selection, Expr *condition);
 

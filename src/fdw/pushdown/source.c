@@ -72,8 +72,8 @@ variable_kinds(const Pattern *pattern, VarId var)
  * A table's query without the modifiers that the request can do without.  Every variable gets a
  * name of its own, so a projection hides nothing that needs hiding.
  */
-static const Pattern *
-query_body(const RdfTable *table, List **order)
+const Pattern *
+source_query_body(const RdfTable *table, List **order)
 {
 	const Pattern *pattern = table->query->pattern;
 
@@ -100,7 +100,7 @@ variable_slot(Source *source, const RdfColumn *column, const Bitmapset *certain)
 		*slot = source_add_slot(source, vars_name(query->vars, column->var),
 								variable_kinds(query->pattern, column->var));
 		(*slot)->bound = bms_is_member(column->var, certain);
-		(*slot)->rigid = query_body(source->table, &order)->kind != PATTERN_BGP;
+		(*slot)->rigid = source_query_body(source->table, &order)->kind != PATTERN_BGP;
 	}
 	return *slot;
 }
@@ -190,7 +190,7 @@ in_graph(const RdfTable *table, Pattern *pattern)
 
 /* What the column's kind, language or datatype asks of its term; NULL if that is known. */
 static SparqlExpr *
-column_filter(const RdfColumn *column, const Slot *slot)
+column_filter(Translation *translation, const RdfColumn *column, const Slot *slot)
 {
 	SparqlExpr *term = expr_atom(slot->atom);
 	SparqlExpr *language = expr_call1(FN_LANG, term);
@@ -207,7 +207,9 @@ column_filter(const RdfColumn *column, const Slot *slot)
 		return expr_call2(FN_EQUAL, language, sparql_text(column->language));
 	}
 	if (column->datatype.kind != TERM_UNBOUND)
-		return sparql_has_datatype(term, column->datatype.text);
+		return (translation_has_quirk(translation, QUIRK_SLOW_DATATYPE) ?
+					virtuoso_has_datatype :
+					sparql_has_datatype)(term, column->datatype.text);
 	if (slot->kinds == 1 << column->kind)
 		return NULL;
 	return expr_call1(column->kind == TERM_IRI ? FN_IS_IRI : FN_IS_LITERAL, term);
@@ -271,7 +273,7 @@ query_pattern(Translation *translation, Source *source)
 	Atom *atoms = palloc(vars_count(vars) * sizeof(Atom));
 	VarId *map = palloc(vars_count(vars) * sizeof(VarId));
 	List *order;
-	const Pattern *body = query_body(source->table, &order);
+	const Pattern *body = source_query_body(source->table, &order);
 	List *triples = NIL;
 	ListCell *cell;
 
@@ -352,7 +354,7 @@ source_add_required(Translation *translation, Source *source, List **patterns, L
 		SparqlExpr *filter;
 
 		if (slot == NULL || (column->source == COLUMN_PROPERTY && !slot->bound) ||
-			(filter = column_filter(column, slot)) == NULL)
+			(filter = column_filter(translation, column, slot)) == NULL)
 			continue;
 		if (!slot->bound)
 			filter = sparql_either(sparql_not(expr_call1(FN_BOUND, expr_atom(slot->atom))), filter);
@@ -376,7 +378,7 @@ source_add_optional(Translation *translation, Source *source, Pattern *pattern)
 			continue;
 		pattern = pattern_left_join(
 			pattern, in_graph(table, property_pattern(translation, source, column, slot)),
-			column_filter(column, slot));
+			column_filter(translation, column, slot));
 	}
 	return pattern;
 }

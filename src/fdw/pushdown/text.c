@@ -118,6 +118,16 @@ text_constant(Expr *expr)
 	return TextDatumGetCString(constant->constvalue);
 }
 
+/* Can it be the second argument of CONTAINS and its like? */
+bool
+text_can_be_sought(Translation *translation, Expr *expr)
+{
+	const char *text = text_constant(expr);
+
+	return (text != NULL && text[0] != '\0') ||
+		   !translation_has_quirk(translation, QUIRK_EMPTY_SUBSTRING);
+}
+
 /* Adds one character that stands for itself. */
 void
 text_append_to_regex(StringInfo regex, const char *character, int length)
@@ -257,7 +267,8 @@ text_call(Translation *translation, const Call *call)
 	if (call->function == F_TEXTCAT || call->function == F_STRPOS ||
 		call->function == F_POSITION_TEXT_TEXT)
 	{
-		if ((other = operand_value(translation, lsecond(call->args))) == NULL)
+		if ((other = operand_value(translation, lsecond(call->args))) == NULL ||
+			(call->function != F_TEXTCAT && !text_can_be_sought(translation, lsecond(call->args))))
 			return NULL;
 		value = call->function == F_TEXTCAT ? expr_call2(FN_CONCAT, text->value, other->value) :
 											  position_value(text->value, other->value);

@@ -59,6 +59,20 @@ translation_null(Translation *translation)
 	return expr_variable(translation->unbound);
 }
 
+/* Does a function of an unbound variable give an error, and does the query survive that? */
+bool
+translation_has_errors(Translation *translation)
+{
+	return !translation_has_quirk(translation, QUIRK_ABORTS_ON_ERROR);
+}
+
+/* A translated condition as one that is never an error. */
+SparqlExpr *
+translation_or_false(Translation *translation, SparqlExpr *condition)
+{
+	return translation_has_errors(translation) ? sparql_or_false(condition) : condition;
+}
+
 Source *
 translation_source(Translation *translation, Index relid)
 {
@@ -251,6 +265,8 @@ translation_is_not_null(Translation *translation, Expr *expr)
 
 	if (translation_as_constant(expr) != NULL)
 		return NULL;
+	if (IsA(expr, Const))
+		return expr_boolean(false);
 
 	test = makeNode(NullTest);
 	test->arg = expr;

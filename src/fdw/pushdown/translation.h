@@ -3,6 +3,8 @@
  *	  What the files that turn SQL into algebra share.
  *
  * NULL is represented by what SPARQL calls an error, since both spread through strict functions.
+ * At an endpoint that has no such errors, its value is anything, and "present" alone tells.
+ *
  * A function here that returns a pointer returns NULL for SQL whose meaning it cannot keep.  That
  * never depends on whether a column can be NULL, so a condition that is accepted on its own is
  * accepted in any join.
@@ -12,7 +14,7 @@
 
 #include "access/stratnum.h"
 
-#include "algebra/build.h"
+#include "fdw/pushdown/notation.h"
 #include "fdw/pushdown/selection.h"
 
 typedef enum KeyKind
@@ -117,6 +119,8 @@ extern Translation *translation_create(const Selection *selection);
 extern bool translation_has_quirk(Translation *translation, Quirk quirk);
 extern VarId translation_new_var(Translation *translation, const char *name);
 extern SparqlExpr *translation_null(Translation *translation);
+extern bool translation_has_errors(Translation *translation);
+extern SparqlExpr *translation_or_false(Translation *translation, SparqlExpr *condition);
 extern Source *translation_source(Translation *translation, Index relid);
 extern const RdfColumn *translation_column(Translation *translation, const Var *var);
 extern Slot *translation_slot(Translation *translation, const Var *var);
@@ -132,20 +136,6 @@ extern SparqlExpr *translation_is_not_null(Translation *translation, Expr *expr)
 extern List *translation_encode_array(Translation *translation, Expr *array, EncodingKind kind,
 									  const TermShape *shape);
 
-/* notation.c: shorthands for SPARQL.  NULL stands for "true" in a conjunction. */
-extern SparqlExpr *sparql_text(const char *text);
-extern SparqlExpr *sparql_literal(const char *lexical, Datatype datatype);
-extern SparqlExpr *sparql_cast(Datatype datatype, SparqlExpr *argument);
-extern SparqlExpr *sparql_call3(Builtin builtin, SparqlExpr *a, SparqlExpr *b, SparqlExpr *c);
-extern SparqlExpr *sparql_not(SparqlExpr *test);
-extern SparqlExpr *sparql_both(SparqlExpr *a, SparqlExpr *b);
-extern SparqlExpr *sparql_either(SparqlExpr *a, SparqlExpr *b);
-extern SparqlExpr *sparql_if(SparqlExpr *test, SparqlExpr *then, SparqlExpr *otherwise);
-extern SparqlExpr *sparql_or_false(SparqlExpr *test);
-extern SparqlExpr *sparql_is_present(SparqlExpr *value);
-extern SparqlExpr *sparql_has_datatype(SparqlExpr *term, Str datatype);
-extern SparqlExpr *sparql_replace(SparqlExpr *text, const char *regex, const char *replacement);
-
 /* column.c */
 extern bool type_is_integer(NativeType type);
 extern bool type_is_exact(NativeType type);
@@ -155,6 +145,8 @@ extern Operand *column_operand(Translation *translation, const Var *var);
 extern Operand *column_convert(Translation *translation, const Operand *term, Oid type,
 							   int32 typmod, const char *name);
 extern bool column_text_names_term(Translation *translation, const TermShape *shape);
+extern SparqlExpr *column_guard(Translation *translation, const Operand *operand,
+								SparqlExpr *value);
 extern int column_scale(int32 typmod);
 extern SparqlExpr *column_round(SparqlExpr *value, int scale);
 extern SparqlExpr *column_key(Translation *translation, const Operand *operand);
@@ -165,6 +157,8 @@ extern Operand *operand_translate(Translation *translation, Expr *expr);
 extern Operand *operand_value(Translation *translation, Expr *expr);
 extern Operand *operand_make(NativeType type, SparqlExpr *value, SparqlExpr *present);
 extern Operand *operand_derive(Oid type, SparqlExpr *value, const Operand *a, const Operand *b);
+
+extern Operand *operand_error_if_null(Translation *translation, Operand *operand);
 
 /* A call of an operator or a function. */
 typedef struct Call
@@ -184,7 +178,7 @@ extern Operand *text_call(Translation *translation, const Call *call);
 extern Operand *moment_call(Translation *translation, const Call *call);
 extern Operand *accessor_call(Translation *translation, const Call *call);
 
-/* A test is true or false as in SQL if "present" holds.  Otherwise it is an error. */
+/* A test is true or false as in SQL if "present" holds.  Otherwise it is not true. */
 typedef struct Test
 {
 	SparqlExpr *holds;
@@ -192,6 +186,9 @@ typedef struct Test
 } Test;
 
 extern Test *test_make(SparqlExpr *holds, SparqlExpr *present);
+
+/* accessor.c */
+extern Test *accessor_test(Translation *translation, const Call *call);
 
 /* condition.c: true just if the expression is true, or with "negated", just if it is false. */
 extern SparqlExpr *condition_translate(Translation *translation, Expr *expr, bool negated);
@@ -204,6 +201,7 @@ extern Test *compare_test(Translation *translation, int strategy, Expr *left, Ex
 						  Oid collation, bool negated);
 extern Test *compare_list_test(Translation *translation, Expr *left, Expr *array);
 extern bool compare_is_by_term(Translation *translation, const Operand *operand, Expr *other);
+extern SparqlExpr *compare_key(Translation *translation, const Operand *operand, KeyKind kind);
 extern bool compare_choose_keys(Translation *translation, const Operand *a, const Operand *b,
 								KeyKind *a_key, KeyKind *b_key);
 
@@ -219,6 +217,7 @@ typedef enum CaseRules
 extern CaseRules text_case_rules(Oid collation);
 extern bool text_sorts_by_code_point(Oid collation);
 extern bool text_is_deterministic(Oid collation);
+extern bool text_can_be_sought(Translation *translation, Expr *expr);
 extern char *text_constant(Expr *expr);
 extern void text_append_to_regex(StringInfo regex, const char *character, int length);
 
@@ -230,8 +229,18 @@ extern Test *match_folded_equality(Translation *translation, Expr *left, Expr *r
 extern SparqlExpr *moment_read(const Operand *operand);
 extern bool moment_unify(Expr **left, Expr **right);
 
+/* virtuoso.c */
+extern SparqlExpr *virtuoso_has_datatype(SparqlExpr *term, Str datatype);
+extern SparqlExpr *virtuoso_read_number(const Operand *operand, Datatype target);
+extern SparqlExpr *virtuoso_read_moment(const Operand *operand);
+extern SparqlExpr *virtuoso_seconds(SparqlExpr *moment);
+extern SparqlExpr *virtuoso_moment(SparqlExpr *seconds);
+extern SparqlExpr *virtuoso_lower_bound(const Operand *column, Const *constant);
+extern SparqlExpr *virtuoso_export(SparqlExpr *value, NativeType type);
+
 /* source.c */
 extern Source *source_create(const Member *member);
+extern const Pattern *source_query_body(const RdfTable *table, List **order);
 extern Slot *source_add_slot(Source *source, const char *name, int kinds);
 extern void source_add_required(Translation *translation, Source *source, List **patterns,
 								List **filters);
@@ -242,6 +251,7 @@ typedef struct Unifier
 {
 	Translation *translation;
 	List *sources;
+	bool is_optional;
 	List *values; /* VALUES patterns that stand for conditions */
 } Unifier;
 
@@ -250,7 +260,7 @@ extern List *unify_within(Unifier *unifier, List *conditions);
 extern List *unify_with_outer(Unifier *unifier, List *conditions, bool share_rigid, Pattern **outer,
 							  List **shared);
 extern List *unify_constants(Unifier *unifier, List *conditions, bool allow_values);
-extern bool unify_would_share_rigid(Unifier *unifier, Expr *condition);
+extern bool unify_would_share_computed(Unifier *unifier, Expr *condition);
 extern SparqlExpr *unify_key(Translation *translation, Var *column, KeyKind kind);
 
 /* block.c */

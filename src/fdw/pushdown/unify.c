@@ -99,12 +99,7 @@ unify_key(Translation *translation, Var *column, KeyKind kind)
 {
 	Operand *operand = column_operand(translation, column);
 
-	if (kind == KEY_TERM)
-		return operand->term;
-	if (kind == KEY_VALUE)
-		return column_key(translation, operand);
-	return sparql_if(expr_call1(FN_IS_LITERAL, operand->term),
-					 expr_call1(FN_IRI, expr_call1(FN_STR, operand->term)), operand->term);
+	return compare_key(translation, operand, kind);
 }
 
 /* The class that holds a column's key.  A computed key starts one of its own. */
@@ -146,6 +141,13 @@ unify_promote(Unifier *unifier, List *conditions)
 	}
 }
 
+/* If not, an equality of such terms stays a filter, which that endpoint turns into a join. */
+static bool
+joins_on_computed_terms(Translation *translation)
+{
+	return !translation_has_quirk(translation, QUIRK_UNBOUND_JOINS);
+}
+
 static bool
 merge_link(Unifier *unifier, const Link *link)
 {
@@ -158,7 +160,8 @@ merge_link(Unifier *unifier, const Link *link)
 	{
 		Slot *slot = own_slot(unifier, (Expr *) link->columns[i]);
 
-		if (slot == NULL || !slot->bound)
+		if (slot == NULL || !slot->bound ||
+			(link->keys[i] != KEY_TERM && !joins_on_computed_terms(translation)))
 			return false;
 		rigid |= link->keys[i] != KEY_TERM || class_of(slot)->rigid;
 		relids[i] = link->keys[i] == KEY_TERM ? class_of(slot)->class_relids :
@@ -220,12 +223,44 @@ link_is_rigid(Unifier *unifier, const Link *link)
 		   class_of(translation_slot(unifier->translation, link->columns[0]))->rigid;
 }
 
+/* Would the variable that the condition shares be given its value by a subquery or a BIND? */
 bool
-unify_would_share_rigid(Unifier *unifier, Expr *condition)
+unify_would_share_computed(Unifier *unifier, Expr *condition)
 {
+	Translation *translation = unifier->translation;
+	const Slot *outer;
 	Link link;
 
-	return read_outer_link(unifier, condition, &link) && link_is_rigid(unifier, &link);
+	if (!read_outer_link(unifier, condition, &link))
+		return false;
+
+	outer = translation_slot(translation, link.columns[1]);
+	return link_is_rigid(unifier, &link) ||
+		   ((link.keys[1] != KEY_TERM || !outer->bound || outer->atom.var == NO_VAR) &&
+			!joins_on_computed_terms(translation));
+}
+
+/*
+ * Where a filter cannot be trusted to see both sides, the one condition of an attachment must
+ * become a variable that its triples share.
+ */
+bool
+selection_accepts_attachment(const Selection *selection, const Attachment *attachment)
+{
+	Unifier unifier = {translation_create(selection)};
+	Link link;
+	ListCell *cell;
+
+	foreach(cell, attachment->block->members)
+		unifier.sources =
+			lappend(unifier.sources,
+					translation_source(unifier.translation, ((Member *) lfirst(cell))->relid));
+	unify_promote(&unifier, attachment->conditions);
+
+	return (list_length(attachment->conditions) == 1 &&
+			read_outer_link(&unifier, linitial(attachment->conditions), &link) &&
+			!link_is_rigid(&unifier, &link)) ||
+		   joins_on_computed_terms(unifier.translation);
 }
 
 /* The variable that holds the outer column's key.  For NULL that is a term that matches nothing. */
@@ -241,8 +276,8 @@ outer_variable(Translation *translation, Var *column, KeyKind kind, Pattern **ou
 		return key->var;
 
 	var = translation_new_var(translation, psprintf("%s_key", slot->name));
-	*outer = pattern_extend(*outer, var,
-							expr_call2(FN_COALESCE, key, expr_constant(encoding_nothing())));
+	*outer =
+		sparql_bind(*outer, var, expr_call2(FN_COALESCE, key, expr_constant(encoding_nothing())));
 	return var;
 }
 
@@ -293,7 +328,8 @@ substitute_constant(Unifier *unifier, Expr *left, Expr *right)
 	Operand *operand;
 	Slot *class;
 
-	if (slot == NULL || !slot->bound || (class = class_of(slot))->assigned || class->rigid)
+	if (slot == NULL || !slot->bound || (class = class_of(slot))->assigned || class->rigid ||
+		(unifier->is_optional && !joins_on_computed_terms(translation)))
 		return false;
 	operand = probe_column(translation, translation_as_column(translation, left));
 	if (operand == NULL || !compare_is_by_term(translation, operand, right))
@@ -338,7 +374,8 @@ join_with_values(Unifier *unifier, Expr *left, Expr *array)
 
 	/* A filter does as well for a short list, but would try each of a long one on every row. */
 	by_term = compare_is_by_term(translation, operand, array);
-	if (!by_term && !(is_key && (operand->type == NATIVE_TEXT || type_is_integer(operand->type))))
+	if (!by_term && !(is_key && joins_on_computed_terms(translation) &&
+					  (operand->type == NATIVE_TEXT || type_is_integer(operand->type))))
 		return false;
 
 	class = key_class(translation, column, by_term ? KEY_TERM : KEY_VALUE);

@@ -2,23 +2,30 @@
  * bind.c
  *	  Puts the values of parameters in the place of their placeholders.
  *
- * NULL becomes an error in an expression, and in a pattern a term that matches nothing.  An IRI
+ * NULL becomes an error where a value is wanted, and otherwise a term that matches nothing.  An IRI
  *that an endpoint's parser might refuse is made by IRI() instead: it then matches if the endpoint
  *does hold such a thing, and otherwise does no harm.
  */
 #include "postgres.h"
 
-#include "algebra/build.h"
 #include "algebra/walk.h"
+#include "fdw/pushdown/notation.h"
 #include "fdw/scan/bind.h"
+#include "syntax/writer.h"
 
 typedef struct Binder
 {
 	VarTable *vars;
-	bool is_local;
+	RemoteServer *remote;
 	int count;
 	List **terms; /* by parameter: none for NULL, and any number for an array */
 } Binder;
+
+static List *
+only(Term term)
+{
+	return list_make1(memcpy(palloc(sizeof(Term)), &term, sizeof(Term)));
+}
 
 static bool
 find_terms(const Binder *binder, const Term *placeholder, List **terms)
@@ -34,33 +41,39 @@ find_terms(const Binder *binder, const Term *placeholder, List **terms)
 static bool
 is_doubtful(const Binder *binder, const Term *term)
 {
-	return !binder->is_local && term->kind == TERM_IRI && !encoding_is_writable(term);
+	if (binder->remote == NULL || term->kind != TERM_IRI || encoding_is_writable(term))
+		return false;
+	return !write_accepts_term(term) ||
+		   !remote_server_has_quirk(binder->remote, QUIRK_ABORTS_ON_ERROR);
 }
 
 static SparqlExpr *
-iri_from_text(SparqlExpr *text)
+iri_from_text(const Binder *binder, SparqlExpr *text)
 {
+	if (remote_server_has_quirk(binder->remote, QUIRK_ABORTS_ON_ERROR))
+		return expr_call1(FN_IRI, text);
 	return expr_call2(FN_COALESCE, expr_call1(FN_IRI, text), expr_constant(encoding_nothing()));
 }
 
 static SparqlExpr *
 term_expr(const Binder *binder, const Term *term)
 {
-	return is_doubtful(binder, term) ? iri_from_text(expr_string(term->text)) :
+	return is_doubtful(binder, term) ? iri_from_text(binder, expr_string(term->text)) :
 									   expr_constant(*term);
 }
 
 static SparqlExpr *
 bind_list(Mutator *mutator, const SparqlExpr *test, List *terms)
 {
-	List *args = list_make1(mutate_expr(mutator, linitial(test->args)));
+	List *elements = NIL;
+	SparqlExpr *result;
 	ListCell *cell;
 
 	foreach(cell, terms)
-		args = lappend(args, term_expr(mutator->arg, lfirst(cell)));
-	if (terms == NIL)
-		args = lappend(args, expr_constant(encoding_nothing()));
-	return expr_call(test->builtin, args);
+		elements = lappend(elements, term_expr(mutator->arg, lfirst(cell)));
+	result = sparql_in(mutate_expr(mutator, linitial(test->args)),
+					   elements != NIL ? elements : list_make1(expr_constant(encoding_nothing())));
+	return test->builtin == FN_IN ? result : sparql_not(result);
 }
 
 static SparqlExpr *
@@ -105,35 +118,37 @@ bind_atom(Binder *binder, Atom atom, List **before)
 }
 
 static Pattern *
-bind_values(Binder *binder, const Pattern *values, List *terms)
+bind_values(Binder *binder, VarId var, List *terms)
 {
-	List *plain = NIL;
+	List *vars = list_make1_int(var);
+	List *literals = NIL;
 	List *texts = NIL;
-	Term *nothing = palloc(sizeof(Term));
-	Pattern *made;
+	bool has_doubts = false;
+	Pattern *iris;
 	VarId text;
 	ListCell *cell;
+
+	foreach(cell, terms)
+		has_doubts |= is_doubtful(binder, lfirst(cell));
+
+	/* Not every endpoint takes VALUES without rows. */
+	if (!has_doubts)
+		return pattern_values(vars, terms != NIL ? terms : only(encoding_nothing()));
 
 	foreach(cell, terms)
 	{
 		Term *term = lfirst(cell);
 
-		if (is_doubtful(binder, term))
-			texts = lappend(texts, &expr_string(term->text)->term);
+		if (term->kind == TERM_IRI)
+			texts = list_concat(texts, only(term_literal(term->text, DT_STRING)));
 		else
-			plain = lappend(plain, term);
+			literals = lappend(literals, term);
 	}
 
-	/* Not every endpoint takes VALUES without rows. */
-	*nothing = encoding_nothing();
-	values = pattern_values(values->vars, plain != NIL ? plain : list_make1(nothing));
-	if (texts == NIL)
-		return (Pattern *) values;
-
 	text = vars_add_hidden(binder->vars);
-	made = pattern_extend(pattern_values(list_make1_int(text), texts), linitial_int(values->vars),
-						  iri_from_text(expr_variable(text)));
-	return pattern_union(list_make2((Pattern *) values, made));
+	iris = pattern_extend(pattern_values(list_make1_int(text), texts), var,
+						  iri_from_text(binder, expr_variable(text)));
+	return literals != NIL ? pattern_union(list_make2(iris, pattern_values(vars, literals))) : iris;
 }
 
 static Pattern *
@@ -147,7 +162,7 @@ bind_pattern(Mutator *mutator, const Pattern *pattern)
 
 	if (pattern->kind == PATTERN_VALUES && list_length(pattern->vars) == 1 &&
 		list_length(pattern->rows) == 1 && find_terms(binder, linitial(pattern->rows), &terms))
-		return bind_values(binder, pattern, terms);
+		return bind_values(binder, linitial_int(pattern->vars), terms);
 
 	copy = mutate_pattern_children(mutator, pattern);
 	foreach(cell, copy->triples)
@@ -171,10 +186,10 @@ bind_pattern(Mutator *mutator, const Pattern *pattern)
 
 SparqlQuery *
 bind_parameters(const SparqlQuery *query, List *parameters, const NullableDatum *values,
-				bool is_local)
+				RemoteServer *remote)
 {
 	SparqlQuery *bound = palloc(sizeof(SparqlQuery));
-	Binder binder = {.is_local = is_local, .count = list_length(parameters)};
+	Binder binder = {.remote = remote, .count = list_length(parameters)};
 	Mutator mutator = {.pattern = bind_pattern, .expr = bind_expr, .arg = &binder};
 
 	*bound = *query;
@@ -186,13 +201,14 @@ bind_parameters(const SparqlQuery *query, List *parameters, const NullableDatum 
 	{
 		const Parameter *parameter = list_nth(parameters, i);
 
-		if (values[i].isnull)
+		if (values[i].isnull && parameter->encoding.kind == ENCODE_VALUE)
 			continue;
-		if (parameter->is_array)
+		if (values[i].isnull)
+			binder.terms[i] = only(encoding_nothing());
+		else if (parameter->is_array)
 			binder.terms[i] = encoding_apply_to_array(&parameter->encoding, values[i].value);
 		else
-			binder.terms[i] = list_make1(
-				&expr_constant(encoding_apply(&parameter->encoding, values[i].value))->term);
+			binder.terms[i] = only(encoding_apply(&parameter->encoding, values[i].value));
 	}
 
 	bound->vars = binder.vars = vars_copy(query->vars);

@@ -7,8 +7,9 @@
 
 #include "fdw/pushdown/selection.h"
 
-/* "values" has one for each Parameter.  The result may point into them. */
+/* "values" has one for each Parameter.  "remote" is NULL for the local store.  The result may point
+ * into them. */
 extern SparqlQuery *bind_parameters(const SparqlQuery *query, List *parameters,
-									const NullableDatum *values, bool is_local);
+									const NullableDatum *values, RemoteServer *remote);
 
 #endif

@@ -85,7 +85,7 @@ read_aggregate(const RowReader *reader, const Field *field, const Term *solution
 	if (*isnull)
 		return (Datum) 0;
 
-	if (output->kind == OUTPUT_MAX ? nans > 0 : nans == count)
+	if (output->kind == OUTPUT_MIN ? nans == count : nans > 0)
 		term = term_literal(STR("NaN"), DT_DOUBLE);
 	if (term.kind == TERM_UNBOUND)
 		ereport(

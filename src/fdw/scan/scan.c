@@ -89,7 +89,7 @@ current_query(ForeignScanState *node)
 											   (NullableDatum){run->keys[parameter->key], false};
 	}
 
-	query = bind_parameters(run->query, parameters, values, run->server->remote == NULL);
+	query = bind_parameters(run->query, parameters, values, run->server->remote);
 	if (run->recipe->computes_slice)
 		query->pattern =
 			apply_slice(query->pattern, evaluate(node, position), evaluate(node, position + 1));

@@ -1,0 +1,127 @@
+/*
+ * virtuoso.c
+ *	  Expressions that Virtuoso evaluates rightly and fast, in place of standard ones that it does
+ *not.
+ *
+ * These call its own functions.  It rounds floating-point numbers to six digits in a response, so
+ * they are rounded here too: a condition must see the value that a scan would return.  It does not
+ * order dates rightly, so they become seconds since 1970.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type_d.h"
+#include "utils/date.h"
+#include "utils/timestamp.h"
+
+#include "fdw/pushdown/translation.h"
+
+static SparqlExpr *
+builtin(const char *name, List *args)
+{
+	return expr_extension(term_iri(str_from_cstring(psprintf("bif:%s", name))), args);
+}
+
+static SparqlExpr *
+print(const char *format, SparqlExpr *number)
+{
+	return builtin("sprintf", list_make2(sparql_text(format), number));
+}
+
+static SparqlExpr *
+epoch(void)
+{
+	return sparql_literal("1970-01-01T00:00:00Z", DT_DATE_TIME);
+}
+
+SparqlExpr *
+virtuoso_has_datatype(SparqlExpr *term, Str datatype)
+{
+	SparqlExpr *test = expr_call2(FN_EQUAL, builtin("__xsd_type", list_make1(term)),
+								  expr_constant(term_iri(datatype)));
+
+	/* That function takes IRIs and literals with a language for strings. */
+	if (datatype_from_iri(datatype) == DT_STRING)
+		return sparql_both(sparql_both(expr_call1(FN_IS_LITERAL, term), test),
+						   expr_call2(FN_EQUAL, expr_call1(FN_LANG, term), sparql_text("")));
+	if (datatype_from_iri(datatype) == DT_LANG_STRING)
+		return expr_call2(FN_GREATER, expr_call1(FN_LANG, term), sparql_text(""));
+	return test;
+}
+
+/* Its decimals take exponents and infinities, and treat NaN as SQL does. */
+SparqlExpr *
+virtuoso_read_number(const Operand *operand, Datatype target)
+{
+	SparqlExpr *term = operand->term;
+	Datatype datatype = shape_datatype(&operand->shape);
+	SparqlExpr *value = sparql_cast(target, term);
+
+	if (operand->shape.datatype != NULL && datatype != DT_FLOAT && datatype != DT_DOUBLE)
+		return value;
+	if (type_is_integer(operand->type))
+		return sparql_if(builtin("isinteger", list_make1(term)), term, value);
+	return sparql_if(
+		sparql_either(builtin("isdouble", list_make1(term)), builtin("isfloat", list_make1(term))),
+		sparql_cast(target, print("%g", term)), value);
+}
+
+SparqlExpr *
+virtuoso_seconds(SparqlExpr *moment)
+{
+	return expr_call2(FN_SUBTRACT, moment, epoch());
+}
+
+SparqlExpr *
+virtuoso_moment(SparqlExpr *seconds)
+{
+	return expr_call2(FN_ADD, epoch(), seconds);
+}
+
+SparqlExpr *
+virtuoso_read_moment(const Operand *operand)
+{
+	Datatype datatype = shape_datatype(&operand->shape);
+	SparqlExpr *moment = operand->term;
+	SparqlExpr *days;
+
+	if (datatype != DT_DATE && datatype != DT_DATE_TIME)
+		moment = sparql_cast(DT_DATE_TIME, moment);
+	if (operand->type != NATIVE_DATE)
+		return virtuoso_seconds(moment);
+
+	days = expr_call2(FN_DIVIDE, virtuoso_seconds(builtin("forget_timezone", list_make1(moment))),
+					  sparql_literal(CppAsString2(SECS_PER_DAY) ".0", DT_DECIMAL));
+	return expr_call2(FN_MULTIPLY, sparql_cast(DT_INTEGER, expr_call1(FN_FLOOR, days)),
+					  expr_integer(SECS_PER_DAY));
+}
+
+/*
+ * A test that an index can serve, and that holds for every stored term that is no earlier than the
+ * constant.  Two days make up for any zone and time of day.  There is no such upper bound, since
+ * the years before 1 sort last.
+ */
+SparqlExpr *
+virtuoso_lower_bound(const Operand *column, Const *constant)
+{
+	Datatype datatype = shape_datatype(&column->shape);
+	Encoding encoding = {ENCODE_VALUE, TIMESTAMPOID};
+	Timestamp bound = column->type == NATIVE_DATE ?
+						  DatumGetDateADT(constant->constvalue) * USECS_PER_DAY :
+						  DatumGetTimestamp(constant->constvalue);
+
+	bound -= 2 * USECS_PER_DAY;
+	if (column->term == NULL || (datatype != DT_DATE && datatype != DT_DATE_TIME) ||
+		!encoding_is_ordinary(&encoding, TimestampGetDatum(bound)))
+		return NULL;
+	return expr_call2(FN_GREATER, column->term,
+					  expr_constant(encoding_apply(&encoding, TimestampGetDatum(bound))));
+}
+
+/* A computed value as a term that will reach us whole. */
+SparqlExpr *
+virtuoso_export(SparqlExpr *value, NativeType type)
+{
+	if (type_is_moment(type))
+		return virtuoso_moment(value);
+	return type_is_float(type) ? expr_call1(FN_UCASE, print("%.17g", value)) : NULL;
+}
