@@ -49,19 +49,6 @@ text_argument(FunctionCallInfo fcinfo, SharedArgument argument, const char *if_n
 	return given->isnull ? if_null : TextDatumGetCString(given->value);
 }
 
-static Entailment
-read_entailment(const char *name)
-{
-	static const char *const names[] = {"simple", "rdf", "rdfs", "owl-rl"};
-
-	for (size_t i = 0; i < lengthof(names); i++)
-		if (pg_strcasecmp(name, names[i]) == 0)
-			return (Entailment) i;
-	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			errmsg("unknown entailment regime \"%s\"", name),
-			errhint("The regimes are \"simple\", \"rdf\", \"rdfs\" and \"owl-rl\"."));
-}
-
 static List *
 read_graphs(const NullableDatum *array)
 {
@@ -211,7 +198,7 @@ request_read(FunctionCallInfo fcinfo, RequestKind kind)
 	};
 	Request request = {
 		.server_name = text_argument(fcinfo, ARGUMENT_SERVER, NULL),
-		.entailment = read_entailment(text_argument(fcinfo, ARGUMENT_ENTAILMENT, "simple")),
+		.entailment = entail_regime_from_name(text_argument(fcinfo, ARGUMENT_ENTAILMENT, "simple")),
 	};
 
 	if (kind != REQUEST_QUERY && pg_strcasecmp(language, "update") == 0)

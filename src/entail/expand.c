@@ -322,41 +322,50 @@ note_predicate(Triple triple, void *predicates)
 	return true;
 }
 
-/* Pairs the property with the classes that its domains or ranges, inherited ones too, entail. */
-static void
-add_signatures(const Expansion *e, TermId property, TermId relation, Slot c, FactSet *pairs)
+/* Where a chain of known facts with these predicates leads, or with "backward", where it starts. */
+static FactSet
+follow(const Expansion *e, TermId from, const TermId *chain, int length, bool backward)
 {
-	FactSearch properties = search(e, property, e->v->sub_property_of, ANY);
-	const Fact *above;
+	FactSet reached = {0};
 
-	while ((above = facts_next(&properties)) != NULL)
+	add_pair(&reached, from, ANY);
+	for (int step = 0; step < length; step++)
 	{
-		FactSearch signatures = search(e, above->triple.ids[2], relation, ANY);
-		const Fact *signature;
+		FactSet next = {0};
 
-		while ((signature = facts_next(&signatures)) != NULL)
+		for (int32 i = 0; i < reached.count; i++)
 		{
-			FactSearch classes = search(e, signature->triple.ids[2], e->v->sub_class_of, c.id);
-			const Fact *class;
+			TermId node = reached.facts[i].triple.ids[0];
+			FactSearch facts = backward ? search(e, ANY, chain[length - 1 - step], node) :
+										  search(e, node, chain[step], ANY);
+			const Fact *fact;
 
-			while ((class = facts_next(&classes)) != NULL)
-			{
-				if (class->triple.ids[2] != e->v->resource)
-					add_pair(pairs, property, class->triple.ids[2]);
-			}
+			while ((fact = facts_next(&facts)) != NULL)
+				add_pair(&next, fact->triple.ids[backward ? QUAD_SUBJECT : QUAD_OBJECT], ANY);
 		}
+		reached = next;
 	}
+	return reached;
 }
 
-/* rdfs2 or rdfs3.  For a constant, only the predicates that it has can matter. */
-static Pattern *
-signature_types(Expansion *e, TermId relation, Slot x, Slot c)
+/* The pairs of a predicate and a class that its domain or range entails, from the known end. */
+static void
+find_signatures(const Expansion *e, TermId relation, Slot x, Slot c, FactSet *pairs)
 {
+	TermId chain[] = {e->v->sub_property_of, relation, e->v->sub_class_of};
 	FactSet own = {0};
 	const FactSet *candidates = x.id == ANY ? e->predicates : &own;
-	FactSet pairs = {0};
-	Pattern *pattern;
-	Slot link;
+
+	if (c.id != ANY)
+	{
+		own = follow(e, c.id, chain, lengthof(chain), true);
+		for (int32 i = 0; i < own.count && c.id != e->v->resource; i++)
+		{
+			if (is_in_use(e, own.facts[i].triple.ids[0]))
+				add_pair(pairs, own.facts[i].triple.ids[0], c.id);
+		}
+		return;
+	}
 
 	if (x.id != ANY && x.id != UNKNOWN_ID)
 		graph_visit(e->graph,
@@ -364,8 +373,27 @@ signature_types(Expansion *e, TermId relation, Slot x, Slot c)
 											   triple_of(ANY, ANY, x.id),
 					note_predicate, &own);
 	for (int32 i = 0; i < candidates->count; i++)
-		add_signatures(e, candidates->facts[i].triple.ids[0], relation, c, &pairs);
+	{
+		TermId predicate = candidates->facts[i].triple.ids[0];
+		FactSet classes = follow(e, predicate, chain, lengthof(chain), false);
 
+		for (int32 j = 0; j < classes.count; j++)
+		{
+			if (classes.facts[j].triple.ids[0] != e->v->resource)
+				add_pair(pairs, predicate, classes.facts[j].triple.ids[0]);
+		}
+	}
+}
+
+/* rdfs2 or rdfs3, through subproperties and superclasses. */
+static Pattern *
+signature_types(Expansion *e, TermId relation, Slot x, Slot c)
+{
+	FactSet pairs = {0};
+	Pattern *pattern;
+	Slot link;
+
+	find_signatures(e, relation, x, c, &pairs);
 	pattern = link_table(e, &pairs, &link, c);
 	e->repeats |= pattern != NULL;
 	if (relation == e->v->domain)
