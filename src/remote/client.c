@@ -15,6 +15,8 @@
 #include "remote/paging.h"
 #include "syntax/writer.h"
 
+#define MAX_CONFIRMATION_SIZE (1024 * 1024)
+
 static bool
 returns_graph(const SparqlQuery *query)
 {
@@ -107,6 +109,25 @@ remote_await(Solutions *answer)
 	return is_ready;
 }
 
+/*
+ * A proxy's login or maintenance page also comes with status 200.  The endpoints that answer an
+ * update with a page of their own are known by what it says.
+ */
+static bool
+is_stray_page(const char *media_type, const char *body)
+{
+	static const char *const confirmations[] = {"Update succeeded", "COMMIT: totalElapsed",
+												"-- done", "nothing to do"};
+
+	if (media_type == NULL || pg_strncasecmp(media_type, "text/html", strlen("text/html")) != 0 ||
+		strchr(body, '<') == NULL)
+		return false;
+	for (int i = 0; i < lengthof(confirmations); i++)
+		if (strstr(body, confirmations[i]) != NULL)
+			return false;
+	return true;
+}
+
 void
 remote_update(RemoteServer *server, const char *update, RemoteCounters *counters)
 {
@@ -114,6 +135,8 @@ remote_update(RemoteServer *server, const char *update, RemoteCounters *counters
 	MemoryContext context;
 	MemoryContext caller;
 	Exchange *exchange;
+	ExchangeEvent event;
+	StringInfoData body;
 	Str data;
 
 	if (server->update_endpoint == NULL)
@@ -125,8 +148,15 @@ remote_update(RemoteServer *server, const char *update, RemoteCounters *counters
 		AllocSetContextCreate(CurrentMemoryContext, "sparql_fdw update", ALLOCSET_SMALL_SIZES);
 	caller = MemoryContextSwitchTo(context);
 	exchange = exchange_start(server, &request);
-	while (exchange_wait(exchange, &data) != EXCHANGE_ENDED)
-		continue;
+	initStringInfo(&body);
+	while ((event = exchange_wait(exchange, &data)) != EXCHANGE_ENDED)
+		if (event == EXCHANGE_DATA && body.len < MAX_CONFIRMATION_SIZE)
+			appendBinaryStringInfo(&body, data.data, data.len);
+	if (is_stray_page(exchange_header(exchange, "Content-Type"), body.data))
+		exchange_fail(
+			exchange, ERRCODE_FDW_ERROR,
+			"the response is an HTML page, and does not confirm the update",
+			"Check \"update_endpoint\". The endpoint may or may not have applied the update.");
 	exchange_close(exchange, false, 0);
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(context);

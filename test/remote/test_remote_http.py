@@ -91,6 +91,15 @@ def test_updates(direct, endpoint):
     assert "update_endpoint" in str(direct.error(update, [create_server(direct, endpoint.url)]))
 
 
+def test_an_update_answered_with_a_web_page(direct, endpoint):
+    server = create_server(direct, endpoint.url, update_endpoint=endpoint.url)
+    update = f"SELECT rdf.update('CLEAR ALL', server => '{server}')"
+    endpoint.script(Reply("<h1>Down for maintenance</h1>", media_type="text/html"),
+                    Reply("<h1>Success</h1><p>Update succeeded</p>", media_type="text/html"))
+    assert "Down for maintenance" in str(direct.error(update))
+    direct.execute(update)
+
+
 def test_a_closed_port(direct):
     server = create_server(direct, f"http://127.0.0.1:{free_port()}/", retries=0)
     assert direct.error(select_x(server)).pgcode == "08001"
