@@ -12,7 +12,8 @@ typedef struct Parser
 {
 	Lexer *lexer;
 	VarTable *vars;
-	List **aggregates; /* where to collect them; NULL where they are not allowed */
+	List **aggregates;	  /* where to collect them; NULL where they are not allowed */
+	Bitmapset *ungrouped; /* in HAVING and ORDER BY, the variables that are not keys */
 
 	/* A blank node's label is good within one scope: a basic graph pattern or a template. */
 	int blank_scope;
@@ -48,6 +49,7 @@ extern List *grammar_triples_template(Parser *parser, TriplesPlace place);
 
 /* parse_expr.c */
 extern SparqlExpr *grammar_expr(Parser *parser);
+extern SparqlExpr *grammar_variable_expr(Parser *parser);
 extern bool grammar_at_constraint(const Parser *parser);
 extern SparqlExpr *grammar_constraint(Parser *parser);
 

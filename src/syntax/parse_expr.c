@@ -60,6 +60,18 @@ collect_aggregate(Parser *parser, SparqlAggregate *aggregate)
 	return aggregate->result;
 }
 
+SparqlExpr *
+grammar_variable_expr(Parser *parser)
+{
+	SparqlExpr *expr = expr_variable(grammar_variable(parser));
+
+	/* One that is not grouped stands for a SAMPLE of it. */
+	if (parser->aggregates == NULL || !bms_is_member(expr->var, parser->ungrouped))
+		return expr;
+	return expr_variable(
+		collect_aggregate(parser, aggregate_make(AGGREGATE_SAMPLE, false, expr, NO_VAR)));
+}
+
 static SparqlExpr *
 parse_aggregate(Parser *parser, AggregateKind kind)
 {
@@ -157,7 +169,7 @@ parse_primary(Parser *parser)
 	Term term;
 
 	if (lexer_at(lexer, TOKEN_VARIABLE))
-		return expr_variable(grammar_variable(parser));
+		return grammar_variable_expr(parser);
 	if (lexer_accept(lexer, '('))
 	{
 		expr = grammar_expr(parser);

@@ -223,18 +223,21 @@ static Pattern *
 parse_group(Parser *parser, SparqlExpr **filter)
 {
 	List **outer_aggregates = parser->aggregates;
+	Bitmapset *outer_ungrouped = parser->ungrouped;
 	int outer_blank_scope = parser->blank_scope;
 	Group group = {0};
 
 	check_stack_depth();
 	lexer_expect(parser->lexer, '{');
 	parser->aggregates = NULL;
+	parser->ungrouped = NULL;
 	if (lexer_at_keyword(parser->lexer, "SELECT"))
 		group.joined = list_make1(grammar_subselect(parser));
 	else
 		parse_elements(parser, &group);
 	lexer_expect(parser->lexer, '}');
 	parser->aggregates = outer_aggregates;
+	parser->ungrouped = outer_ungrouped;
 	parser->blank_scope = outer_blank_scope;
 
 	*filter = expr_and(group.filters);

@@ -199,7 +199,7 @@ parse_order_key(Parser *parser)
 	bool descending = lexer_at_keyword(lexer, "DESC");
 
 	if (lexer_at(lexer, TOKEN_VARIABLE))
-		return order_key_make(expr_variable(grammar_variable(parser)), false);
+		return order_key_make(grammar_variable_expr(parser), false);
 	if (at_direction(lexer))
 	{
 		lexer_advance(lexer);
@@ -212,14 +212,24 @@ parse_order_key(Parser *parser)
 	return order_key_make(grammar_constraint(parser), descending);
 }
 
+static bool
+is_grouped(const Clauses *clauses)
+{
+	return clauses->keys != NIL || clauses->aggregates != NIL;
+}
+
 /* Everything after the WHERE clause. */
 static void
 parse_modifiers(Parser *parser, Clauses *clauses)
 {
 	Lexer *lexer = parser->lexer;
+	ListCell *cell;
 
 	if (lexer_accept_keyword(lexer, "GROUP"))
 		parse_group_clause(parser, clauses);
+	if (is_grouped(clauses))
+		parser->ungrouped =
+			bms_del_members(scope_possible(clauses->where), scope_from_list(clauses->keys));
 
 	parser->aggregates = &clauses->aggregates;
 	if (lexer_accept_keyword(lexer, "HAVING"))
@@ -229,21 +239,19 @@ parse_modifiers(Parser *parser, Clauses *clauses)
 	if (lexer_accept_keyword(lexer, "ORDER"))
 	{
 		lexer_expect_keyword(lexer, "BY");
+		foreach(cell, clauses->items)
+			parser->ungrouped =
+				bms_del_member(parser->ungrouped, ((SelectItem *) lfirst(cell))->var);
 		do
 			clauses->order = lappend(clauses->order, parse_order_key(parser));
 		while (at_condition(parser) || at_direction(lexer));
 	}
 	parser->aggregates = NULL;
+	parser->ungrouped = NULL;
 
 	lexer_take_slice(lexer, &clauses->offset, &clauses->limit);
 	if (lexer_accept_keyword(lexer, "VALUES"))
 		clauses->values = grammar_data_block(parser);
-}
-
-static bool
-is_grouped(const Clauses *clauses)
-{
-	return clauses->keys != NIL || clauses->aggregates != NIL;
 }
 
 /* The solutions before SELECT's expressions are added, and before they are ordered. */
