@@ -99,6 +99,15 @@ CASES = {
     "distinct values in one group": (
         "SELECT (COUNT(DISTINCT ?o) AS ?c) (SUM(DISTINCT ?o) AS ?s) { ?i :ownerNumber|:n ?o }",
         "c int, s int", [(ITEMS, sum(range(ITEMS)))]),
+    "long lists": (
+        "SELECT ?n { ?i :n ?n; :name ?name FILTER(?n * 1e0 IN (%s) && ?i NOT IN (%s)"
+        " && ?name NOT IN (%s)) }" % (
+            ", ".join(map(str, range(900, 0, -3))), ", ".join(f":i{n}" for n in range(0, 900, 2)),
+            ", ".join(f'"{i.name}"' for i in items[::5])), "n int",
+        [(n,) for n in range(3, 900, 6) if n % 5]),
+    "ungrouped variable in HAVING": (
+        "SELECT (COUNT(*) AS ?c) { ?i :n ?n; :tag ?t } GROUP BY ?i HAVING (?n < 20)", "c int",
+        [(len(i.tags),) for i in items[:20] if i.tags]),
     "range over numbers of every kind": (
         "SELECT ?v { ?s :mixed ?v FILTER(?v >= 5 && 5.25 > ?v) }", "v text",
         [("5",), ("5.0",), ("5e0",), ("05",)]),

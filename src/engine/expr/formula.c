@@ -4,8 +4,13 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "engine/expr/formula.h"
 #include "engine/expr/interpret.h"
+
+/* A shorter IN list is quicker to compare by ids, item by item. */
+#define MIN_SORTED_LIST 64
 
 static Formula *
 make_formula(FormulaKind kind)
@@ -74,6 +79,39 @@ fold(Execution *exec, const Formula *call)
 	return formula_constant(exec, &term);
 }
 
+static int
+compare_items(const void *a, const void *b)
+{
+	return value_order(&(*(Formula *const *) a)->value, &(*(Formula *const *) b)->value);
+}
+
+/* Is there a total order in which any one value has at most one run of equals? */
+static bool
+items_sort_together(const Formula *first, const Formula *item)
+{
+	const Value *value = &item->value;
+
+	if (item->kind != FORMULA_CONSTANT)
+		return false;
+	if (value_is_exact(value))
+		return value_is_exact(&first->value);
+	return value->kind == first->value.kind &&
+		   (value->kind == VALUE_IRI || value->kind == VALUE_STRING ||
+			value->kind == VALUE_DATE_TIME || (value->kind == VALUE_DOUBLE && !isnan(value->real)));
+}
+
+static void
+sort_long_list(Formula *in)
+{
+	if (in->nargs < MIN_SORTED_LIST)
+		return;
+	for (int i = 1; i < in->nargs; i++)
+		if (!items_sort_together(in->args[1], in->args[i]))
+			return;
+	qsort(in->args + 1, in->nargs - 1, sizeof(Formula *), compare_items);
+	in->has_sorted_list = true;
+}
+
 Formula *
 formula_call(Execution *exec, const SparqlExpr *source, List *args)
 {
@@ -99,5 +137,7 @@ formula_call(Execution *exec, const SparqlExpr *source, List *args)
 		formula->exists = list_concat(formula->exists, arg->exists);
 		formula->is_volatile |= arg->is_volatile;
 	}
+	if (formula_is_builtin(formula, FN_IN) || formula_is_builtin(formula, FN_NOT_IN))
+		sort_long_list(formula);
 	return can_fold(formula) ? fold(exec, formula) : formula;
 }

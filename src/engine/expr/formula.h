@@ -35,6 +35,7 @@ struct Formula
 	Bitmapset *columns;	 /* those that evaluating it reads: no more than "var" of an EXISTS */
 	List *exists;		 /* the FORMULA_EXISTS in it */
 	bool is_volatile;
+	bool has_sorted_list; /* an IN whose items are constants of one type, in order */
 };
 
 extern Formula *formula_constant(Execution *exec, const Term *term);

@@ -67,15 +67,41 @@ interpret_connective(Interpreter *state, const Formula *formula, bool decisive, 
 	return !failed;
 }
 
+/* The one item of a sorted list that decides the matter: the others compare no better. */
+static int
+search_list(const Formula *formula, const Value *tested)
+{
+	int low = 1;
+	int high = formula->nargs - 1;
+
+	while (low < high)
+	{
+		int middle = low + (high - low) / 2;
+		const Value *item = &formula->args[middle]->value;
+
+		if (tested->kind == VALUE_IRI && item->kind == VALUE_IRI ?
+				str_compare(tested->term.text, item->term.text) > 0 :
+				value_compare(tested, item) == COMPARE_GREATER)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}
+
 static bool
 interpret_in(Interpreter *state, const Formula *formula, bool if_found, Value *result)
 {
 	Value tested;
+	int first = 1;
+	int last = formula->nargs - 1;
 	bool failed = false;
 
 	if (formula->nargs > 1 && !interpret(state, formula->args[0], &tested))
 		return false;
-	for (int i = 1; i < formula->nargs; i++)
+	if (formula->has_sorted_list)
+		first = last = search_list(formula, &tested);
+	for (int i = first; i <= last; i++)
 	{
 		Value item;
 		bool equal;

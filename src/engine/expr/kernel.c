@@ -284,7 +284,7 @@ evaluate_builtin(const Formula *formula, const Batch *batch)
 			return evaluate_connective(formula, batch);
 		case FN_IN:
 		case FN_NOT_IN:
-			return evaluate_in(formula, batch);
+			return formula->has_sorted_list ? NULL : evaluate_in(formula, batch);
 		case FN_IF:
 			return evaluate_if(formula, batch);
 		case FN_COALESCE:

@@ -8,6 +8,8 @@
  */
 #include "postgres.h"
 
+#include <limits.h>
+
 #include "miscadmin.h"
 
 #include "engine/plan/planner.h"
@@ -17,10 +19,16 @@
 /* A join that costs less than this is not worth planning a second way. */
 #define TRIVIAL_COST 2000.0
 
+/*
+ * Each nested pattern is also planned by itself, for its estimate.  Planning all that is inside it
+ * afresh each time would take the square of the depth, so such plans soon reuse the inner ones.
+ */
+#define TRIAL_SIDEWAYS_LEVELS 6
+
 Step *
 plan_query(Execution *exec, Logical *root)
 {
-	Planner planner = {exec};
+	Planner planner = {exec, NULL, INT_MAX};
 
 	if (engine_enable_rewrites)
 		rewrite_logical(exec, root);
@@ -79,13 +87,21 @@ relation_of_plan(const Logical *node, const Step *plan)
 	return relation;
 }
 
+static Step *
+plan_trial(const Planner *planner, Logical *node)
+{
+	Planner trial = {planner->exec, planner->parameters, TRIAL_SIDEWAYS_LEVELS};
+
+	return plan_alone(&trial, node);
+}
+
 const Relation *
 plan_estimate(Planner *planner, Logical *node)
 {
 	if (node->estimate == NULL)
 		node->estimate = node->inputs == NIL && node->kind != LOGICAL_BLOCK ?
 							 estimate_leaf(planner->exec, node) :
-							 relation_of_plan(node, plan_alone(planner, node));
+							 relation_of_plan(node, plan_trial(planner, node));
 	return node->estimate;
 }
 
@@ -278,9 +294,12 @@ plan_join(Planner *planner, Step *input, Logical *node, List *filters)
 	if (step_is_start(input))
 		return plan_tails(planner, plan_alone(planner, node), filters);
 
-	if (node->kind < LOGICAL_VALUES && !bms_overlap(node->sensitive, input->possible))
+	if (node->kind < LOGICAL_VALUES && !bms_overlap(node->sensitive, input->possible) &&
+		(planner->sideways_levels > 0 || node->kind <= LOGICAL_SERVICE))
 	{
+		planner->sideways_levels--;
 		sideways = plan_sideways(planner, input, node, filters);
+		planner->sideways_levels++;
 		if (engine_enable_index_join && !hashing_might_win(node, input, sideways))
 			return sideways;
 	}
@@ -310,7 +329,7 @@ parameters_for(Logical *node, const Step *input)
 Step *
 plan_correlated(Planner *planner, Step *input, Logical *node, JoinMode mode)
 {
-	Planner inner = {planner->exec, parameters_for(node, input)};
+	Planner inner = {planner->exec, parameters_for(node, input), planner->sideways_levels};
 	Step *branch = plan_alone(&inner, node);
 	Step *step = step_make(STEP_CORRELATED, input);
 

@@ -14,6 +14,7 @@ typedef struct Planner
 {
 	Execution *exec;
 	Parameters *parameters; /* of the correlated branch being planned, if any */
+	int sideways_levels;	/* of nested patterns into which solutions may still be passed */
 } Planner;
 
 /* planner.c */
