@@ -93,7 +93,7 @@ spool_triple(void *arg, const Term *triple)
 static void
 spool_query(const Job *job, GraphCopy *copy)
 {
-	EngineOptions options = {ENTAILMENT_SIMPLE, InvalidOid};
+	EngineOptions options = {.user = InvalidOid};
 	RemoteServer *server = open_server(job);
 	SparqlQuery *query = parse_source(job);
 	Solutions *triples = server != NULL ? remote_query(server, query) : engine_run(query, &options);

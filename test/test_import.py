@@ -207,7 +207,7 @@ def test_what_the_sample_misses_is_found(tx, oxigraph):
 
 def test_an_endpoint_that_refuses_whole_scans_gets_no_filters(tx, oxigraph):
     def answer(request):
-        is_bounded = "LIMIT" in request.query.rpartition("}")[0] or "VALUES" in request.query
+        is_bounded = "LIMIT" in request.query.rpartition("}")[0] or "label" in request.query
         return oxigraph.results(request.query) if is_bounded else Reply("too costly", 500)
 
     oxigraph.load(PREFIXES + ITEMS)

@@ -12,6 +12,7 @@
 #include "utils/formatting.h"
 #include "utils/guc.h"
 
+#include "entail/entail.h"
 #include "fdw/options.h"
 #include "remote/options.h"
 #include "term/iri.h"
@@ -144,22 +145,6 @@ option_cost(DefElem *option)
 	return value;
 }
 
-Entailment
-option_entailment(DefElem *option)
-{
-	const char *name = defGetString(option);
-
-	if (pg_strcasecmp(name, "rdf") == 0)
-		return ENTAILMENT_RDF;
-	if (pg_strcasecmp(name, "rdfs") == 0)
-		return ENTAILMENT_RDFS;
-	if (pg_strcasecmp(name, "owl-rl") == 0)
-		return ENTAILMENT_OWL_RL;
-	if (pg_strcasecmp(name, "simple") != 0)
-		reject_value(option, "simple, rdf, rdfs or owl-rl");
-	return ENTAILMENT_SIMPLE;
-}
-
 bool
 option_is_null_on_error(DefElem *option)
 {
@@ -277,7 +262,7 @@ check_value(OptionType type, DefElem *option, List *options)
 			option_cost(option);
 			break;
 		case OPTION_ENTAILMENT:
-			option_entailment(option);
+			entail_regime_from_name(defGetString(option));
 			break;
 		case OPTION_IRI:
 			option_iri(option, accept_any_prefix);

@@ -7,7 +7,6 @@
 
 #include "nodes/parsenodes.h"
 
-#include "engine/engine.h"
 #include "syntax/parser.h"
 
 /* The last option of that name, or NULL. */
@@ -18,7 +17,6 @@ extern void option_check_name(DefElem *option, List *valid_names);
 
 extern int option_integer(DefElem *option, int minimum);
 extern double option_cost(DefElem *option);
-extern Entailment option_entailment(DefElem *option);
 extern bool option_is_null_on_error(DefElem *option);
 extern TermKind option_term_kind(DefElem *option);
 

@@ -77,7 +77,7 @@ read_table_options(RdfTable *table)
 	if ((option = option_find(table->options, "on_error")) != NULL)
 		table->null_on_error = option_is_null_on_error(option);
 	if ((option = option_find(table->options, "entailment")) != NULL)
-		table->entailment = option_entailment(option);
+		table->entailment = entail_regime_from_name(defGetString(option));
 
 	if (table->entailment != ENTAILMENT_SIMPLE && !table->is_local)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),

@@ -9,7 +9,7 @@
 #include "utils/relcache.h"
 
 #include "algebra/algebra.h"
-#include "engine/engine.h"
+#include "entail/entail.h"
 #include "store/store.h"
 
 typedef enum TableKind

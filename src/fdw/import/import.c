@@ -7,6 +7,7 @@
 #include "commands/defrem.h"
 #include "foreign/fdwapi.h"
 #include "foreign/foreign.h"
+#include "mb/pg_wchar.h"
 #include "miscadmin.h"
 
 #include "fdw/import.h"
@@ -153,15 +154,35 @@ other_listed_names(const ImportForeignSchemaStmt *statement, List *classes)
 	return names;
 }
 
-/* A side table's name starts with its class's, so only such classes can have it or want it. */
+/*
+ * Could the class have a side table of that name, or one that makes another yield to it?  Then the
+ * name has all the words of the class's, unless it was cut short.
+ */
+static bool
+bears_on_name(const ClassProfile *class, const char *name)
+{
+	bool may_be_cut = strlen(name) >= NAMEDATALEN - MAX_MULTIBYTE_CHAR_LEN;
+
+	if (strncmp(name, class->name, Min(strcspn(class->name, "_"), NAMEDATALEN / 2)) != 0)
+		return false;
+	for (const char *word = class->name; !may_be_cut && *word != '\0';)
+	{
+		size_t length = strcspn(word, "_");
+
+		if (strstr(name, pnstrdup(word, length)) == NULL)
+			return false;
+		word += length + (word[length] == '_');
+	}
+	return true;
+}
+
 static bool
 may_have_side_table(const ClassProfile *class, List *names)
 {
-	size_t first_word = strcspn(class->name, "_");
 	ListCell *cell;
 
 	foreach(cell, names)
-		if (strncmp(lfirst(cell), class->name, Min(first_word, NAMEDATALEN / 2)) == 0)
+		if (bears_on_name(class, lfirst(cell)))
 			return true;
 	return false;
 }

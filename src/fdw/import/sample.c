@@ -162,12 +162,14 @@ repeat_language(const Sampler *sampler, int index)
 static Answer
 take_survey(Sampler *sampler, List *classes, bool is_sample, Survey *survey)
 {
+	/* Judging each value once, however many instances have it, is several times faster. */
 	Answer answer =
 		ask(sampler,
 			psprintf("SELECT ?class ?p ?shape (MIN(?text) AS ?first) (MAX(?text) AS ?last) "
-					 "(MAX(STRLEN(?text)) AS ?length) %s GROUP BY ?class ?p ?shape",
-					 instance_pattern(sampler, classes, is_sample,
-									  "BIND (" SHAPE " AS ?shape) BIND (" TYPED_TEXT " AS ?text)")),
+					 "(MAX(STRLEN(?text)) AS ?length) { { SELECT DISTINCT ?class ?p ?o %s } "
+					 "BIND (" SHAPE " AS ?shape) BIND (" TYPED_TEXT " AS ?text) } "
+					 "GROUP BY ?class ?p ?shape",
+					 instance_pattern(sampler, classes, is_sample, "")),
 			is_sample, &survey->shapes);
 
 	for (int i = 0; i < (sampler->source->language != NULL ? lengthof(survey->repeats) : 1); i++)

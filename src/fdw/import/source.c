@@ -33,7 +33,7 @@ source_in_graph(const ImportSource *source, const char *pattern)
 static List *
 select_rows(RemoteServer *server, const char *text)
 {
-	EngineOptions options = {ENTAILMENT_SIMPLE, InvalidOid};
+	EngineOptions options = {.user = InvalidOid};
 	SparqlQuery *query = parse_query(str_from_cstring(text), NULL);
 	Solutions *solutions =
 		server != NULL ? remote_query(server, query) : engine_run(query, &options);

@@ -6,6 +6,7 @@
 
 #include "utils/snapmgr.h"
 
+#include "engine/engine.h"
 #include "fdw/modify.h"
 #include "fdw/modify/packed.h"
 #include "fdw/modify/pending.h"
@@ -153,7 +154,7 @@ sink_note_replacement(Sink *sink, const Term shown[QUAD_WIDTH], const Term *obje
 Solutions *
 sink_query(Sink *sink, const SparqlQuery *query)
 {
-	static const EngineOptions plain = {ENTAILMENT_SIMPLE, InvalidOid};
+	static const EngineOptions plain = {.user = InvalidOid};
 	Solutions *solutions;
 
 	if (sink->server != NULL)
