@@ -4,6 +4,8 @@ import re
 
 import pytest
 
+from support import ROOT
+
 QUERY_ARGUMENTS = "server base bindings language entailment"
 FUNCTIONS = {
     **dict.fromkeys(["str", "lang", "datatype", "is_iri", "is_blank", "is_literal", "iri"], ""),
@@ -88,3 +90,16 @@ def test_installs_into_a_schema_beside_one_named_sparql(cluster):
         assert db.value("SELECT rdf.ask('ASK {}')") is True
         db.execute("DROP EXTENSION sparql_fdw")
         assert db.column("SELECT nspname FROM pg_namespace WHERE nspname LIKE 'rdf%'") == []
+
+
+def test_reference_has_every_name(module_db):
+    functions = module_db.column(
+        "SELECT 'rdf.' || proname FROM pg_proc WHERE pronamespace = 'rdf'::regnamespace "
+        "AND proname !~ '^(rdfterm_|fdw_|get_|function_signature$)'")
+    relations = module_db.column("SELECT 'rdf.' || relname FROM pg_class "
+                                 "WHERE relnamespace = 'rdf'::regnamespace AND relkind <> 'i'")
+    options = [name for statement in OPTIONS for name in valid_options(module_db, statement)]
+    names = {*functions, *relations, *options, *settings(module_db)}
+    listed = set(re.findall(r"`([\w.]+)[`(]", (ROOT / "docs" / "reference.md").read_text()))
+    assert names - listed == set()
+    assert {name for name in listed if name.startswith(("rdf.", "sparql_fdw."))} <= names
