@@ -240,6 +240,14 @@ def test_memory_limit_stops_chaining_but_not_rdfs(db):
     assert select(db, "owl-rl", "?x a :c300") == [":a"]
 
 
+def test_a_triple_that_follows_twice_counts_once(db):
+    update(db, "INSERT DATA { :rex a :Dog, :Animal . :Dog rdfs:subClassOf :Animal }")
+    for projection in ["(COUNT(*) AS ?x)", "(COUNT(DISTINCT ?a) AS ?x)",
+                       "DISTINCT (COUNT(?a) AS ?x)"]:
+        (count,) = select(db, "rdfs", f"SELECT {projection} {{ ?a a :Animal }}")
+        assert count.startswith('"1"')
+
+
 def test_rdfs_uses_a_closure(db):
     update(db, "INSERT DATA { :rex a :Dog . :Dog rdfs:subClassOf :Animal }")
     db.execute("SELECT rdf.materialize_path('hierarchy', 'rdfs:subClassOf+')")

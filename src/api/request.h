@@ -10,6 +10,7 @@
 
 #include "algebra/update.h"
 #include "entail/entail.h"
+#include "term/solutions.h"
 #include "remote/server.h"
 
 typedef struct Request

@@ -8,17 +8,8 @@
 #include "algebra/algebra.h"
 #include "term/solutions.h"
 
-typedef enum Entailment
-{
-	ENTAILMENT_SIMPLE,
-	ENTAILMENT_RDF,
-	ENTAILMENT_RDFS,
-	ENTAILMENT_OWL_RL
-} Entailment;
-
 typedef struct EngineOptions
 {
-	Entailment entailment;
 	Oid user; /* whose servers and user mappings SERVICE uses; InvalidOid for the current user */
 } EngineOptions;
 

@@ -21,7 +21,8 @@ typedef struct Rewriter
 	Entailment regime;
 	const Dataset *dataset;
 	VarTable *vars;
-	SourceGraph graph; /* the active one */
+	SourceGraph graph;		 /* the active one */
+	bool ignores_duplicates; /* said of the next pattern's consumer */
 } Rewriter;
 
 void
@@ -77,7 +78,7 @@ find_joined_variables(const Pattern *bgp)
  * be removed once, after the join, which leaves the engine free to order it.
  */
 static Pattern *
-rewrite_bgp(Rewriter *rewriter, const Pattern *bgp)
+rewrite_bgp(Rewriter *rewriter, const Pattern *bgp, bool may_repeat)
 {
 	Expander expander = start_expander(rewriter);
 	List *parts = NIL;
@@ -89,7 +90,7 @@ rewrite_bgp(Rewriter *rewriter, const Pattern *bgp)
 	foreach(cell, bgp->triples)
 		parts = lappend(parts, expand_triple(&expander, lfirst(cell), &repeats));
 	pattern = pattern_join_all(parts);
-	if (!repeats)
+	if (!repeats || may_repeat)
 		return pattern;
 	return pattern_distinct(pattern_project(pattern, scope_to_list(scope_possible(bgp))));
 }
@@ -199,15 +200,37 @@ rewrite_any_graph(Mutator *mutator, const Pattern *pattern)
 	return pattern_union(lappend(branches, pattern_minus(others, pattern_values(variable, names))));
 }
 
+static bool
+ignores_duplicates(const Pattern *group)
+{
+	ListCell *cell;
+
+	foreach(cell, group->aggregates)
+	{
+		const SparqlAggregate *aggregate = lfirst(cell);
+
+		if (!aggregate->distinct || aggregate->argument == NULL ||
+			aggregate->argument->kind != EXPR_VARIABLE)
+			return false;
+	}
+	return true;
+}
+
 static Pattern *
 rewrite_pattern(Mutator *mutator, const Pattern *pattern)
 {
 	Rewriter *rewriter = mutator->arg;
+	bool may_repeat = rewriter->ignores_duplicates;
+
+	rewriter->ignores_duplicates =
+		(pattern->kind == PATTERN_DISTINCT && pattern_input(pattern)->kind == PATTERN_PROJECT) ||
+		(pattern->kind == PATTERN_GROUP && ignores_duplicates(pattern)) ||
+		(pattern->kind == PATTERN_PROJECT && may_repeat);
 
 	switch (pattern->kind)
 	{
 		case PATTERN_BGP:
-			return rewrite_bgp(rewriter, pattern);
+			return rewrite_bgp(rewriter, pattern, may_repeat);
 		case PATTERN_PATH:
 			return rewrite_path(mutator, pattern);
 		case PATTERN_SERVICE:

@@ -7,6 +7,14 @@
 
 #include "engine/engine.h"
 
+typedef enum Entailment
+{
+	ENTAILMENT_SIMPLE,
+	ENTAILMENT_RDF,
+	ENTAILMENT_RDFS,
+	ENTAILMENT_OWL_RL
+} Entailment;
+
 /*
  * A query whose plain answers from the local store are those of "query" under the regime.  It reads
  * the store, and holds only for the active snapshot: call it for each execution, never for a plan
