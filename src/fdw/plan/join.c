@@ -192,8 +192,7 @@ plan_add_join_path(PlannerInfo *root, RelOptInfo *joinrel, RelOptInfo *outerrel,
 		(type == JOIN_SEMI && reads_relation(joinrel->reltarget->exprs, innerrel->relids)))
 		return;
 
-	if (!selection_can_join(&outer->selection, false) ||
-		!selection_can_join(&inner->selection, type != JOIN_INNER))
+	if (!selection_can_join(&outer->selection) || !selection_can_join(&inner->selection))
 		return;
 
 	pushed = plan_copy(outer);

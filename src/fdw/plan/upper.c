@@ -189,6 +189,7 @@ push_order(PlannerInfo *root, RelOptInfo *input_rel, RelOptInfo *rel)
 {
 	PathTarget *target = root->upper_targets[UPPERREL_ORDERED];
 	Pushed *pushed = plan_copy(plan_pushed(input_rel));
+	List *sorted = NIL;
 	ListCell *cell;
 
 	foreach(cell, root->parse->sortClause)
@@ -205,8 +206,9 @@ push_order(PlannerInfo *root, RelOptInfo *input_rel, RelOptInfo *rel)
 
 		key->descending = clause->sortop == type->gt_opr;
 		key->nulls_first = clause->nulls_first;
-		if (!is_same_for_all_rows(key->expr))
+		if (!is_same_for_all_rows(key->expr) && !list_member(sorted, key->expr))
 			pushed->selection.order = lappend(pushed->selection.order, key);
+		sorted = lappend(sorted, key->expr);
 	}
 	if (!has_plain_columns(pushed, target) || !selection_is_safe(&pushed->selection))
 		return;

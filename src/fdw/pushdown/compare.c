@@ -159,20 +159,28 @@ compare_key(Translation *translation, const Operand *operand, KeyKind kind)
 		return term;
 	if (kind == KEY_VALUE)
 		return column_key(translation, operand);
+
+	if (!translation_has_errors(translation))
+		return virtuoso_node(term);
 	return sparql_if(expr_call1(FN_IS_LITERAL, term), expr_call1(FN_IRI, expr_call1(FN_STR, term)),
 					 term);
 }
 
-/* A blank node has no STR(), which will do where its label would fail the test anyway. */
+/*
+ * Text as one side of an equality.  A blank node has no STR(), which will do where its label would
+ * fail the test anyway.  An endpoint without errors gives it one that nothing else has.
+ */
 static SparqlExpr *
-value_to_match(const Operand *operand, Expr *other, bool negated)
+text_to_match(Translation *translation, const Operand *operand, Expr *other, bool negated)
 {
 	const char *text = text_constant(other);
+	bool blank_fails = !negated && text != NULL && strncmp(text, "_:", 2) != 0;
 
-	if (!negated && operand->type == NATIVE_TEXT && operand->term != NULL &&
-		(operand->shape.kinds & KINDS_BLANK) != 0 && text != NULL && strncmp(text, "_:", 2) != 0)
+	if (operand->term != NULL && (operand->shape.kinds & KINDS_BLANK) != 0 &&
+		(blank_fails || !translation_has_errors(translation)))
 		return expr_call1(FN_STR, operand->term);
-	return operand->identity != NULL ? operand->identity : operand->value;
+	return operand->identity != NULL && translation_has_errors(translation) ? operand->identity :
+																			  operand->value;
 }
 
 /* The test of a term against an outside value that is, or names, a term. */
@@ -239,7 +247,8 @@ is_short_constant(const Operand *operand)
 }
 
 static Test *
-equality(Translation *translation, const Operand *a, const Operand *b, Expr *right, bool negated)
+equality(Translation *translation, const Operand *a, const Operand *b, Expr *left, Expr *right,
+		 bool negated)
 {
 	SparqlExpr *present = sparql_both(a->present, b->present);
 	KeyKind a_key;
@@ -258,9 +267,9 @@ equality(Translation *translation, const Operand *a, const Operand *b, Expr *rig
 		return test_make(expr_call2(FN_EQUAL, compare_key(translation, a, a_key),
 									compare_key(translation, b, b_key)),
 						 present);
-	return test_make(
-		expr_call2(FN_EQUAL, value_to_match(a, right, negated), column_key(translation, b)),
-		present);
+	return test_make(expr_call2(FN_EQUAL, text_to_match(translation, a, right, negated),
+								text_to_match(translation, b, left, negated)),
+					 present);
 }
 
 /* Only an equality is ever negated.  Otherwise the test may be an error where it is false. */
@@ -296,7 +305,7 @@ compare_test(Translation *translation, int strategy, Expr *left, Expr *right, Oi
 		return NULL;
 
 	if (is_equality)
-		test = equality(translation, a, b, right, negated);
+		test = equality(translation, a, b, left, right, negated);
 	else if (a->type == NATIVE_RDFTERM ||
 			 (a->type == NATIVE_TEXT && !text_sorts_by_code_point(collation)))
 		return NULL;

@@ -140,7 +140,8 @@ encode_term(const Encoding *encoding, Datum value)
 
 	/* An endpoint's blank node labels end with the response that they came in. */
 	if ((encoding->shape.kinds & (1 << term.kind)) == 0 ||
-		(term.kind == TERM_BLANK && !encoding->is_local))
+		(!encoding->is_local &&
+		 (term.kind == TERM_BLANK || (term.kind == TERM_IRI && term.text.len == 0))))
 		return encoding_nothing();
 	return term;
 }

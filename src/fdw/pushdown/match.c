@@ -65,11 +65,10 @@ append_folded(StringInfo regex, const Folding *folding, const char *character, i
 		text_append_to_regex(regex, linitial(found), strlen(linitial(found)));
 	else if (found != NIL)
 	{
-		/* A class would not do for an endpoint that matches bytes. */
+		appendStringInfoChar(regex, '[');
 		foreach(cell, found)
-			appendStringInfo(regex, "%c%s", cell == list_head(found) ? '(' : '|',
-							 (char *) lfirst(cell));
-		appendStringInfoChar(regex, ')');
+			appendStringInfoString(regex, lfirst(cell));
+		appendStringInfoChar(regex, ']');
 	}
 	return found != NIL;
 }
@@ -80,7 +79,6 @@ typedef struct LikePattern
 	bool open_start;
 	bool open_end;
 	bool has_inner_wildcard;
-	bool counts_characters;
 	bool matches_nothing;
 	StringInfoData text;  /* between the open ends, if there is no wildcard */
 	StringInfoData regex; /* likewise, in any case */
@@ -108,7 +106,6 @@ read_pattern(const char *c, bool has_wildcards, const Folding *folding, LikePatt
 		if (has_wildcards && (*c == '%' || *c == '_'))
 		{
 			pattern->has_inner_wildcard = true;
-			pattern->counts_characters |= *c == '_';
 			if (*c == '_' || c[1] != '%')
 				appendStringInfoString(&pattern->regex, *c == '%' ? ".*" : ".");
 			continue;
@@ -137,6 +134,12 @@ regex_test(Translation *translation, SparqlExpr *text, const LikePattern *patter
 		text = expr_call2(FN_CONCAT, text, sparql_text("#"));
 		end = "#$";
 	}
+
+	/* There, only a literal with a language is matched by characters. */
+	if (translation_has_quirk(translation, QUIRK_BYTEWISE_REGEX))
+		text = expr_call2(FN_STRLANG, expr_call2(FN_COALESCE, text, sparql_text("")),
+						  sparql_text("en"));
+
 	regex =
 		sparql_text(psprintf("%s%s%s", pattern->open_start ? "" : "^", pattern->regex.data, end));
 	if (pattern->has_inner_wildcard)
@@ -228,8 +231,7 @@ like_test(Translation *translation, const Call *call, bool ignores_case)
 	if (ignores_case && folding.function == NULL)
 		value = expr_call1(FN_LCASE, value);
 
-	if (!read_pattern(constant, true, &folding, &pattern) ||
-		(pattern.counts_characters && translation_has_quirk(translation, QUIRK_BYTEWISE_REGEX)))
+	if (!read_pattern(constant, true, &folding, &pattern))
 		return NULL;
 	return test_make(pattern_test(translation, value, &pattern, &folding), text->present);
 }

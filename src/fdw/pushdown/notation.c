@@ -122,3 +122,45 @@ sparql_bind(Pattern *input, VarId var, SparqlExpr *value)
 	extend->is_bind = true;
 	return extend;
 }
+
+static bool
+is_constant(const SparqlExpr *expr, bool value)
+{
+	return expr->kind == EXPR_CONSTANT && term_equal(&expr->term, &expr_boolean(value)->term);
+}
+
+SparqlExpr *
+sparql_fold(SparqlExpr *expr)
+{
+	bool is_or = expr_is_call(expr, FN_OR);
+	List *kept = NIL;
+	ListCell *cell;
+
+	if (expr_is_call(expr, FN_NOT) || expr_is_call(expr, FN_IF))
+	{
+		bool is_true = is_constant(linitial(expr->args), true);
+
+		if (!is_true && !is_constant(linitial(expr->args), false))
+			return expr;
+		return expr->builtin == FN_NOT ? expr_boolean(!is_true) :
+										 list_nth(expr->args, is_true ? 1 : 2);
+	}
+	if (!is_or && !expr_is_call(expr, FN_AND))
+		return expr;
+
+	foreach(cell, expr->args)
+	{
+		if (is_constant(lfirst(cell), is_or))
+			return lfirst(cell);
+		if (!is_constant(lfirst(cell), !is_or))
+			kept = lappend(kept, lfirst(cell));
+	}
+	if (kept == NIL)
+		return expr_boolean(!is_or);
+
+	/* The operator also makes a boolean of its operand, so it stays unless that is a test itself.
+	 */
+	if (list_length(kept) == 1 && ((SparqlExpr *) linitial(kept))->kind == EXPR_VARIABLE)
+		return expr;
+	return is_or ? expr_or(kept) : expr_and(kept);
+}

@@ -25,6 +25,9 @@ extern SparqlExpr *sparql_if(SparqlExpr *test, SparqlExpr *then, SparqlExpr *oth
 extern SparqlExpr *sparql_or_false(SparqlExpr *test);
 extern SparqlExpr *sparql_is_present(SparqlExpr *value);
 
+/* The same call without operands that are "true" or "false", which some endpoints get wrong. */
+extern SparqlExpr *sparql_fold(SparqlExpr *expr);
+
 /* An extension that is written as BIND, which endpoints take in more places than (... AS ?var). */
 extern Pattern *sparql_bind(Pattern *input, VarId var, SparqlExpr *value);
 

@@ -79,23 +79,23 @@ selection_is_sealed(const RdfTable *table)
 }
 
 static bool
-is_plain_pattern(const Pattern *pattern, bool allows_optional)
+is_plain_pattern(const Pattern *pattern)
 {
 	ListCell *cell;
 
 	check_stack_depth();
 	foreach(cell, pattern->inputs)
 	{
-		if (!is_plain_pattern(lfirst(cell), allows_optional))
+		if (!is_plain_pattern(lfirst(cell)))
 			return false;
 	}
 	return pattern->kind == PATTERN_BGP || pattern->kind == PATTERN_JOIN ||
-		   pattern->kind == PATTERN_FILTER ||
-		   (pattern->kind == PATTERN_LEFT_JOIN && allows_optional);
+		   pattern->kind == PATTERN_FILTER || pattern->kind == PATTERN_PATH ||
+		   pattern->kind == PATTERN_GRAPH;
 }
 
 bool
-selection_can_join(const Selection *selection, bool is_attached)
+selection_can_join(const Selection *selection)
 {
 	ListCell *cell;
 
@@ -104,8 +104,7 @@ selection_can_join(const Selection *selection, bool is_attached)
 		const RdfTable *table = ((Member *) lfirst(cell))->table;
 		List *order;
 
-		if (table->kind == TABLE_QUERY &&
-			!is_plain_pattern(source_query_body(table, &order), !is_attached))
+		if (table->kind == TABLE_QUERY && !is_plain_pattern(source_query_body(table, &order)))
 			return !destination_has_quirk(selection->destination, QUIRK_UNBOUND_JOINS);
 	}
 	return true;
@@ -386,6 +385,10 @@ selection_write(const Selection *selection, List *targets)
 	if (selection->grouped ? selection->aggregates == NIL :
 							 selection->drops_duplicates && !is_whole)
 		request->query->pattern = pattern_distinct(request->query->pattern);
+	if ((selection->grouped || selection->order != NIL ||
+		 block_all_conditions(selection->block) != NIL) &&
+		translation_has_quirk(translation, QUIRK_UNBOUND_JOINS))
+		request->query->pattern = virtuoso_mend_pattern(request->query->pattern);
 	request->parameters = translation->parameters;
 	return request;
 }

@@ -233,10 +233,12 @@ extern bool moment_unify(Expr **left, Expr **right);
 extern SparqlExpr *virtuoso_has_datatype(SparqlExpr *term, Str datatype);
 extern SparqlExpr *virtuoso_read_number(const Operand *operand, Datatype target);
 extern SparqlExpr *virtuoso_read_moment(const Operand *operand);
+extern SparqlExpr *virtuoso_node(SparqlExpr *term);
 extern SparqlExpr *virtuoso_seconds(SparqlExpr *moment);
 extern SparqlExpr *virtuoso_moment(SparqlExpr *seconds);
 extern SparqlExpr *virtuoso_lower_bound(const Operand *column, Const *constant);
 extern SparqlExpr *virtuoso_export(SparqlExpr *value, NativeType type);
+extern Pattern *virtuoso_mend_pattern(const Pattern *pattern);
 
 /* source.c */
 extern Source *source_create(const Member *member);

@@ -372,11 +372,16 @@ join_with_values(Unifier *unifier, Expr *left, Expr *array)
 		!translation_is_outside_value(array))
 		return false;
 
-	/* A filter does as well for a short list, but would try each of a long one on every row. */
 	by_term = compare_is_by_term(translation, operand, array);
-	if (!by_term && !(is_key && joins_on_computed_terms(translation) &&
-					  (operand->type == NATIVE_TEXT || type_is_integer(operand->type))))
-		return false;
+	if (!joins_on_computed_terms(translation))
+	{
+		/* That endpoint looks up the IRIs in a filter as fast, and with fewer mishaps. */
+		if (!by_term || (operand->shape.kinds & KINDS_LITERAL) == 0 || class_of(slot)->rigid)
+			return false;
+	}
+	else if (!by_term &&
+			 !(is_key && (operand->type == NATIVE_TEXT || type_is_integer(operand->type))))
+		return false; /* a filter does as well, unless the list is as long as that of keys */
 
 	class = key_class(translation, column, by_term ? KEY_TERM : KEY_VALUE);
 	if (class->inherited)

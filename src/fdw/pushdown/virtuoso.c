@@ -13,6 +13,8 @@
 #include "utils/date.h"
 #include "utils/timestamp.h"
 
+#include "algebra/scope.h"
+#include "algebra/walk.h"
 #include "fdw/pushdown/translation.h"
 
 static SparqlExpr *
@@ -63,6 +65,20 @@ virtuoso_read_number(const Operand *operand, Datatype target)
 	return sparql_if(
 		sparql_either(builtin("isdouble", list_make1(term)), builtin("isfloat", list_make1(term))),
 		sparql_cast(target, print("%g", term)), value);
+}
+
+/*
+ * The IRI or blank node with the text of a term.  The empty text would fail the query, and IF() in
+ * a key loses matches, so it is SUBSTR() that adds a character to that text alone.
+ */
+SparqlExpr *
+virtuoso_node(SparqlExpr *term)
+{
+	SparqlExpr *text = expr_call2(FN_COALESCE, expr_call1(FN_STR, term), sparql_text(""));
+	SparqlExpr *start = expr_call2(FN_ADD, expr_call1(FN_STRLEN, text), expr_integer(1));
+
+	return expr_call1(FN_IRI,
+					  expr_call2(FN_CONCAT, text, expr_call2(FN_SUBSTR, sparql_text("?"), start)));
 }
 
 SparqlExpr *
@@ -124,4 +140,77 @@ virtuoso_export(SparqlExpr *value, NativeType type)
 	if (type_is_moment(type))
 		return virtuoso_moment(value);
 	return type_is_float(type) ? expr_call1(FN_UCASE, print("%.17g", value)) : NULL;
+}
+
+/* It crashes if two lists for one variable have nothing in common, so it must see only the first.
+ */
+static void
+hide_second_list(List **listed, SparqlExpr *test)
+{
+	SparqlExpr *tested = linitial(test->args);
+
+	if (tested->kind != EXPR_VARIABLE ||
+		((SparqlExpr *) lsecond(test->args))->kind != EXPR_CONSTANT)
+		return;
+	if (list_member_int(*listed, tested->var))
+		linitial(test->args) = expr_call2(FN_COALESCE, tested, sparql_text(""));
+	*listed = lappend_int(*listed, tested->var);
+}
+
+static SparqlExpr *
+mend_expr(Mutator *mutator, const SparqlExpr *expr)
+{
+	SparqlExpr *copy;
+
+	/* Its compiler answers BOUND() in advance where it believes it can, and is at times wrong. */
+	if (expr_is_call(expr, FN_BOUND))
+		return expr_call2(FN_EQUAL, builtin("isnull", expr->args), expr_integer(0));
+
+	copy = mutate_expr_children(mutator, expr);
+	if (expr_is_call(copy, FN_IN) || expr_is_call(copy, FN_SAME_TERM))
+		hide_second_list(mutator->arg, copy);
+	return sparql_fold(copy);
+}
+
+static bool
+find_values(Walker *walker, const Pattern *pattern)
+{
+	if (pattern->kind == PATTERN_VALUES)
+		walker->arg = list_concat(walker->arg, pattern->vars);
+	return true;
+}
+
+/* What a left join's inner side binds or tests may leak out of OPTIONAL, though not of a subquery.
+ */
+static Pattern *
+enclose_optional(Mutator *mutator, const Pattern *pattern)
+{
+	Pattern *copy = mutate_pattern_children(mutator, pattern);
+	Pattern *inner;
+	Bitmapset *variables;
+
+	if (copy->kind != PATTERN_LEFT_JOIN ||
+		!pattern_contains(pattern_right_input(copy), PATTERN_EXTEND))
+		return copy;
+
+	inner = pattern_right_input(copy);
+	variables = scope_possible(inner);
+	if (inner->kind == PATTERN_DISTINCT ||
+		(copy->expr != NULL && !bms_is_subset(scope_expr_mentions(copy->expr), variables)))
+		return copy;
+	return pattern_left_join(
+		pattern_input(copy),
+		pattern_project(pattern_filter(inner, copy->expr), scope_to_list(variables)), NULL);
+}
+
+Pattern *
+virtuoso_mend_pattern(const Pattern *pattern)
+{
+	Walker walker = {.pattern = find_values};
+	List *listed;
+	Mutator mutator = {.pattern = enclose_optional, .expr = mend_expr, .arg = &listed};
+
+	walk_pattern(&walker, pattern);
+	listed = walker.arg;
+	return mutate_pattern(&mutator, pattern);
 }

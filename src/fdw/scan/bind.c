@@ -94,7 +94,7 @@ bind_expr(Mutator *mutator, const SparqlExpr *expr)
 		if (element->kind == EXPR_CONSTANT && find_terms(binder, &element->term, &terms))
 			return bind_list(mutator, expr, terms);
 	}
-	return mutate_expr_children(mutator, expr);
+	return sparql_fold(mutate_expr_children(mutator, expr));
 }
 
 /* Adds to "before" a pattern that must be joined in to give the atom its value. */
