@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "postmaster/interrupt.h"
 #include "utils/guc.h"
 
 #include "bgworker/bgworker.h"
@@ -15,6 +16,16 @@
 
 int bgworker_naptime;
 int bgworker_max_jobs;
+
+bool
+bgworker_reload_settings(void)
+{
+	if (!ConfigReloadPending)
+		return false;
+	ConfigReloadPending = false;
+	ProcessConfigFile(PGC_SIGHUP);
+	return true;
+}
 
 BackgroundWorker
 bgworker_describe(const char *function, const char *type)

@@ -15,6 +15,9 @@ extern int bgworker_max_jobs;
 
 extern void bgworker_set_up(void);
 
+/* Reads the configuration again if that was asked for, and says whether it was. */
+extern bool bgworker_reload_settings(void);
+
 /* A process of ours that may connect to a database, and is not restarted. */
 extern BackgroundWorker bgworker_describe(const char *function, const char *type);
 

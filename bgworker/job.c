@@ -8,16 +8,13 @@
 
 #include "access/xact.h"
 #include "catalog/namespace.h"
-#include "catalog/pg_class_d.h"
 #include "common/hashfn.h"
-#include "foreign/foreign.h"
 #include "miscadmin.h"
 #include "storage/lock.h"
 #include "tcop/utility.h"
 #include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/guc.h"
-#include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
 #include "utils/timestamp.h"
@@ -26,7 +23,6 @@
 #include "bgworker/bgworker.h"
 #include "bgworker/job.h"
 #include "bgworker/tasks.h"
-#include "remote/fetch.h"
 #include "term/attempt.h"
 
 /* Sets our advisory locks apart from those of pg_advisory_lock(), which uses 1 and 2. */
@@ -81,25 +77,6 @@ bool
 job_try_lock(const char *name)
 {
 	return acquire_lock(name, false, false);
-}
-
-uint32
-job_origin(const Job *job)
-{
-	const char *origin = job->server;
-	size_t length = origin != NULL ? strlen(origin) : 0;
-
-	if (job->kind == JOB_GRAPH && remote_is_url(job->source))
-	{
-		origin = strstr(job->source, "://") + 3;
-		length = strcspn(origin, "/?#");
-	}
-	else if (job->kind == JOB_TABLE && get_rel_relkind(job->source_table) == RELKIND_FOREIGN_TABLE)
-	{
-		origin = GetForeignServer(GetForeignTable(job->source_table)->serverid)->servername;
-		length = strlen(origin);
-	}
-	return origin != NULL ? hash_bytes((const unsigned char *) origin, (int) length) : 0;
 }
 
 static void

@@ -55,12 +55,10 @@ extern void job_restore(SavedIdentity saved);
 /* The lock that keeps a job from overlapping itself or changing.  Held until commit. */
 extern bool job_try_lock(const char *name);
 
-/* A hash of the server that the job reads from, or 0 if that is not known. */
-extern uint32 job_origin(const Job *job);
-
 /* job_catalog.c.  None of these checks privileges, and those that write need the job's lock. */
 extern Job *job_catalog_find(const char *name);
-extern List *job_catalog_list(void); /* in the order in which they are due */
+extern List *job_catalog_list(void);				/* in the order in which they are due */
+extern uint32 job_catalog_origin(const char *name); /* a hash of what it reads from, or 0 */
 extern void job_catalog_add(const Job *job, Interval *every);
 extern void job_catalog_remove(const char *name);
 extern void job_catalog_start_run(const char *name);

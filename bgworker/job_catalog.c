@@ -6,6 +6,7 @@
 
 #include "catalog/pg_authid_d.h"
 #include "catalog/pg_type_d.h"
+#include "common/hashfn.h"
 #include "executor/spi.h"
 #include "utils/builtins.h"
 #include "utils/timestamp.h"
@@ -151,6 +152,25 @@ job_catalog_list(void)
 {
 	return select_rows(SELECT_JOBS "WHERE next_run IS NOT NULL ORDER BY next_run", NULL, 0,
 					   read_job);
+}
+
+uint32
+job_catalog_origin(const char *name)
+{
+	Parameter parameter = text_parameter(name);
+	List *origins = select_rows(
+		"SELECT server FROM rdf_store.jobs WHERE name = $1 AND server IS NOT NULL "
+		"UNION SELECT substring(source FROM '^[a-z]+://([^/?#]*)') FROM rdf_store.jobs "
+		"  WHERE name = $1 AND source ~ '^[a-z]+://' "
+		"UNION SELECT srvname::text FROM rdf_store.jobs, pg_foreign_table, pg_foreign_server s "
+		"  WHERE name = $1 AND s.oid = ftserver AND (ftrelid = source_table OR ftrelid IN ("
+		"    SELECT refobjid FROM pg_rewrite r JOIN pg_depend ON objid = r.oid "
+		"    WHERE classid = 'pg_rewrite'::regclass AND ev_class IN (target, source_table))) "
+		"ORDER BY 1",
+		&parameter, 1, read_name);
+	const char *first = origins != NIL ? linitial(origins) : NULL;
+
+	return first != NULL ? string_hash(first, strlen(first) + 1) : 0;
 }
 
 void

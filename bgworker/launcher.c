@@ -307,12 +307,8 @@ sparql_fdw_launcher_main(Datum arg)
 	{
 		CHECK_FOR_INTERRUPTS();
 		ProcessCatchupInterrupt();
-		if (ConfigReloadPending)
-		{
-			ConfigReloadPending = false;
-			ProcessConfigFile(PGC_SIGHUP);
+		if (bgworker_reload_settings())
 			visit_soon(InvalidOid);
-		}
 		MemoryContextReset(round);
 		MemoryContextSwitchTo(round);
 		(void) WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, run_round(),

@@ -12,6 +12,7 @@
 #include "commands/extension.h"
 #include "miscadmin.h"
 #include "pgstat.h"
+#include "postmaster/interrupt.h"
 #include "storage/ipc.h"
 #include "storage/latch.h"
 #include "storage/lmgr.h"
@@ -293,6 +294,7 @@ tasks_attach(Datum arg)
 	before_shmem_exit(end_task, 0);
 
 	pqsignal(SIGTERM, die);
+	pqsignal(SIGHUP, SignalHandlerForConfigReload);
 	BackgroundWorkerUnblockSignals();
 	BackgroundWorkerInitializeConnectionByOid(my_task->database, InvalidOid, 0);
 
@@ -310,6 +312,7 @@ tasks_begin_transaction(const char *activity)
 	Oid extension;
 
 	CHECK_FOR_INTERRUPTS();
+	bgworker_reload_settings();
 	SetCurrentStatementStartTimestamp();
 	StartTransactionCommand();
 	pgstat_report_activity(STATE_RUNNING, activity);

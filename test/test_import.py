@@ -73,10 +73,10 @@ def test_classes_become_tables(source, tx):
         "book_title": {"iri": "text", "value": "text"},
         "person": {"iri": "text", "name": "text"},
         "http_shop": {"iri": "text"}}
-    assert tx.rows("""
+    pages = tx.rows("""
         SELECT p.name, sum(b.page_count) FROM book b JOIN book_author a USING (iri)
-        JOIN person p ON p.iri = a.value GROUP BY 1 ORDER BY 1""") == [("James", 1204),
-                                                                      ("Jane", 474)]
+        JOIN person p ON p.iri = a.value GROUP BY 1 ORDER BY 1""")
+    assert pages == [("James", 1204), ("Jane", 474)]
     assert tx.value("SELECT count(*) FROM book") == 3
     assert tx.value("SELECT count(*) FROM book_title") == 4
     assert column_options(tx, "book_author", "value")["kind"] == "iri"

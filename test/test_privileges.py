@@ -67,7 +67,8 @@ def store(module_db, make_oxigraph):
             GRAPH <urn:g> { <urn:ann> <urn:age> 31 } }');
         SELECT rdf.materialize_path('bosses', '<urn:boss>+');
         CREATE FOREIGN TABLE person (iri text OPTIONS (subject 'true'),
-            age int OPTIONS (predicate '<urn:age>')) SERVER rdf_local OPTIONS (class '<urn:Person>');
+            age int OPTIONS (predicate '<urn:age>'))
+            SERVER rdf_local OPTIONS (class '<urn:Person>');
         CREATE MATERIALIZED VIEW ages AS SELECT age FROM person;
         SELECT rdf.schedule('ages', '1 day', 'ages'), rdf.run_job('ages');
         CREATE SERVER elsewhere FOREIGN DATA WRAPPER sparql_fdw OPTIONS (endpoint %s);
@@ -118,7 +119,8 @@ def test_no_table_of_the_extension_is_open_but_the_settings(role, store):
         WHERE relnamespace IN ('rdf'::regnamespace, 'rdf_store'::regnamespace)
           AND relkind IN ('r', 'f') AND (
               has_table_privilege(%(r)s, oid, 'INSERT, UPDATE, DELETE, TRUNCATE, TRIGGER') OR
-              has_table_privilege(%(r)s, oid, 'SELECT') AND relname NOT IN ('prefixes', 'functions'))
+              has_table_privilege(%(r)s, oid, 'SELECT')
+              AND relname NOT IN ('prefixes', 'functions'))
         """, {"r": role.name}) == []
 
 

@@ -5,7 +5,8 @@ import threading
 
 import pytest
 
-from support.process import free_port, wait_until
+from support.process import wait_until
+from support.scripted_endpoint import Reply, ScriptedEndpoint
 
 TABLES = """
     CREATE FOREIGN TABLE quads (subject rdfterm, predicate rdfterm, object rdfterm, graph rdfterm)
@@ -59,7 +60,8 @@ def stored(db):
     """Every quad, with the usual namespaces left out."""
     return set(db.column(r"""
         SELECT regexp_replace(concat_ws(' ', subject, predicate, object, graph),
-                              '<(?:urn:|http://www.w3.org[^#]*#)([^>]*)>', '\1', 'g') FROM quads"""))
+                              '<(?:urn:|http://www.w3.org[^#]*#)([^>]*)>', '\1', 'g')
+        FROM quads"""))
 
 
 def updates(endpoint):
@@ -175,8 +177,8 @@ def test_savepoints_and_rollback(either):
         SAVEPOINT c; INSERT INTO person VALUES ('urn:bob'); RELEASE c; SAVEPOINT d""")
     either.error("INSERT INTO person VALUES ('urn:cy'), ('not an IRI')")
     either.execute("ROLLBACK TO d; COMMIT")
-    assert either.rows("SELECT iri, name FROM person ORDER BY 1") == [("urn:ann", "Anne"),
-                                                                     ("urn:bob", None)]
+    assert either.rows("SELECT iri, name FROM person ORDER BY 1") == [
+        ("urn:ann", "Anne"), ("urn:bob", None)]
 
 
 @pytest.mark.parametrize("statement, sqlstate", [
@@ -271,10 +273,12 @@ def test_a_stale_value_is_not_built_upon(remote):
     assert stored(remote) == set()
 
 
-def test_a_failure_at_commit_undoes_the_local_work(remote, oxigraph):
-    remote.execute("ALTER SERVER s OPTIONS (SET update_endpoint %s)", ["http://127.0.0.1:%d/" % free_port()])
-    remote.execute(f"BEGIN; CREATE TABLE work (); {ANN}")
-    assert "at commit" in str(remote.error("COMMIT"))
+def test_a_failure_at_commit_undoes_the_local_work(remote):
+    with ScriptedEndpoint(Reply("out of space", 500)) as failing:
+        remote.execute("ALTER SERVER s OPTIONS (SET update_endpoint %s)", [failing.url])
+        remote.execute(f"BEGIN; CREATE TABLE work (); {ANN}")
+        assert "at commit" in str(remote.error("COMMIT"))
+        assert len(failing.requests) == 1
     assert remote.value("SELECT to_regclass('work')") is None
 
 

@@ -158,11 +158,13 @@ def test_settings_are_reloaded(live, web):
 
     set_max_jobs(0)
     wait_until(lambda: live.value("SHOW sparql_fdw.max_jobs") == "0")
+    time.sleep(0.2)
     web.document("d", '<urn:a> <urn:p> "x" .')
     schedule_graph(live, web.url("d"))
     time.sleep(0.4)
-    assert statuses(live) == []
+    while_paused = statuses(live)
     set_max_jobs("DEFAULT")
+    assert while_paused == []
     wait_for_status(live, "succeeded")
 
 
@@ -233,15 +235,35 @@ def test_a_job_repeats_and_backs_off(live, web):
 
 
 def test_a_slow_download_holds_up_nothing(live, web):
-    for number in range(3):
-        slow = start_stuck_job(live, web, f"slow{number}")
-    web.document("slow3", "").gate.clear()
-    schedule_graph(live, web.url("slow3"), "100 ms", "slow3")
-    live.execute("SET lock_timeout = '5s'; INSERT INTO rdf.quads VALUES ('<urn:a>', '<urn:p>', '1')")
+    slow = start_stuck_job(live, web, "slow")
+    live.execute("SET lock_timeout = '5s'")
+    live.execute("INSERT INTO rdf.quads VALUES ('<urn:a>', '<urn:p>', '1')")
     live.execute("CREATE MATERIALIZED VIEW v AS SELECT 1 AS n WITH NO DATA")
     live.execute("SELECT rdf.schedule('j', '1 hour', 'v')")
     wait_for_status(live, "succeeded")
     assert live.value("TABLE v") == 1 and len(slow.times) == 1
+
+
+def test_views_on_one_slow_server_leave_room_for_others(live, web):
+    slow = web.table(live, "slow", 1)
+    slow.gate.clear()
+    for name in "abcde":
+        live.execute(f"CREATE MATERIALIZED VIEW {name} AS TABLE slow WITH NO DATA; "
+                     f"SELECT rdf.schedule('{name}', '1 hour', '{name}')")
+    web.table(live, "fast", 2)
+    live.execute("CREATE TABLE copy (n int); SELECT rdf.schedule('j', '1 hour', 'copy', 'fast')")
+    wait_for_status(live, "succeeded")
+    slow.gate.set()
+    wait_until(lambda: live.column("SELECT last_status FROM rdf.jobs") == ["succeeded"] * 6)
+
+
+def test_a_write_goes_through_the_broker_at_commit(live, oxigraph):
+    live.execute("""
+        CREATE SERVER s FOREIGN DATA WRAPPER sparql_fdw OPTIONS (endpoint %s, update_endpoint %s);
+        CREATE FOREIGN TABLE t (subject text, predicate text, object int) SERVER s""",
+                 [oxigraph.url, oxigraph.update_url])
+    live.execute("INSERT INTO t VALUES ('urn:a', 'urn:p', 1)")
+    assert live.column("SELECT object FROM t") == [1]
 
 
 def test_a_job_never_overlaps_itself(live, web):
