@@ -17,6 +17,8 @@
 #include "executor/executor.h"
 #include "executor/spi.h"
 #include "miscadmin.h"
+#include "rewrite/rewriteHandler.h"
+#include "tcop/tcopprot.h"
 #include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
@@ -25,7 +27,13 @@
 
 #include "bgworker/job.h"
 
-#define FETCH_ROWS 1000
+typedef struct ViewFiller
+{
+	DestReceiver receiver;
+	EState *estate;
+	ResultRelInfo *target;
+	TupleTableSlot *slot;
+} ViewFiller;
 
 static void
 check_relation(Oid relid, const char *role, const char *kinds, const char *expected)
@@ -80,56 +88,58 @@ delete_all_rows(Relation view)
 }
 
 /* SQL cannot write to a materialized view, so this goes to the table and its indexes directly. */
-static int64
-insert_query_rows(Relation view, Portal rows)
+static bool
+insert_view_row(TupleTableSlot *row, DestReceiver *receiver)
 {
-	EState *estate = CreateExecutorState();
-	ResultRelInfo *target = makeNode(ResultRelInfo);
-	TupleTableSlot *slot = MakeSingleTupleTableSlot(RelationGetDescr(view), &TTSOpsVirtual);
-	int64 count = 0;
+	ViewFiller *filler = (ViewFiller *) receiver;
 
-	InitResultRelInfo(target, view, 0, NULL, 0);
-	ExecOpenIndices(target, false);
-	for (SPI_cursor_fetch(rows, true, FETCH_ROWS); SPI_processed > 0;
-		 SPI_cursor_fetch(rows, true, FETCH_ROWS))
-	{
-		SPITupleTable *batch = SPI_tuptable;
-
-		for (uint64 i = 0; i < batch->numvals; i++, count++)
-		{
-			ExecClearTuple(slot);
-			heap_deform_tuple(batch->vals[i], batch->tupdesc, slot->tts_values, slot->tts_isnull);
-			ExecStoreVirtualTuple(slot);
-			simple_table_tuple_insert(view, slot);
-			if (target->ri_NumIndices > 0)
-				list_free(ExecInsertIndexTuples(target, slot, estate, false, false, NULL, NIL));
-			ResetPerTupleExprContext(estate);
-		}
-		SPI_freetuptable(batch);
-	}
-	ExecCloseIndices(target);
-	ExecDropSingleTupleTableSlot(slot);
-	FreeExecutorState(estate);
-	return count;
+	ExecCopySlot(filler->slot, row);
+	simple_table_tuple_insert(filler->target->ri_RelationDesc, filler->slot);
+	if (filler->target->ri_NumIndices > 0)
+		list_free(ExecInsertIndexTuples(filler->target, filler->slot, filler->estate, false, false,
+										NULL, NIL));
+	ResetPerTupleExprContext(filler->estate);
+	return true;
 }
 
-static Portal
-open_view_query(Relation view)
+/* From the stored tree: as text, a JOIN USING would look for its operator in search_path. */
+static PlannedStmt *
+plan_view_query(Relation view)
 {
-	Datum definition =
-		DirectFunctionCall1(pg_get_viewdef, ObjectIdGetDatum(RelationGetRelid(view)));
-	Portal rows = SPI_cursor_open_with_args(NULL, TextDatumGetCString(definition), 0, NULL, NULL,
-											NULL, false, CURSOR_OPT_NO_SCROLL);
-	TupleDesc stored = RelationGetDescr(view);
-	bool is_alike = rows->tupDesc->natts == stored->natts;
+	Query *query = copyObject(linitial_node(Query, view->rd_rules->rules[0]->actions));
 
-	for (int i = 0; is_alike && i < stored->natts; i++)
-		is_alike = TupleDescAttr(rows->tupDesc, i)->atttypid == TupleDescAttr(stored, i)->atttypid;
-	if (!is_alike)
-		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-				errmsg("the query of materialized view \"%s\" does not match its columns",
-					   RelationGetRelationName(view)));
-	return rows;
+	AcquireRewriteLocks(query, true, false);
+	return pg_plan_query(linitial_node(Query, QueryRewrite(query)), NULL, 0, NULL);
+}
+
+static int64
+fill_view(Relation view)
+{
+	PlannedStmt *plan = plan_view_query(view);
+	ViewFiller filler = {*None_Receiver, CreateExecutorState(), makeNode(ResultRelInfo),
+						 table_slot_create(view, NULL)};
+	QueryDesc *query;
+	int64 count;
+
+	filler.receiver.receiveSlot = insert_view_row;
+	InitResultRelInfo(filler.target, view, 0, NULL, 0);
+	ExecOpenIndices(filler.target, false);
+
+	PushActiveSnapshot(GetTransactionSnapshot());
+	query = CreateQueryDesc(plan, psprintf("refresh of %s", RelationGetRelationName(view)),
+							GetActiveSnapshot(), InvalidSnapshot, &filler.receiver, NULL, NULL, 0);
+	ExecutorStart(query, 0);
+	ExecutorRun(query, ForwardScanDirection, 0, true);
+	count = (int64) query->estate->es_processed;
+	ExecutorFinish(query);
+	ExecutorEnd(query);
+	FreeQueryDesc(query);
+	PopActiveSnapshot();
+
+	ExecCloseIndices(filler.target);
+	ExecDropSingleTupleTableSlot(filler.slot);
+	FreeExecutorState(filler.estate);
+	return count;
 }
 
 void
@@ -137,16 +147,10 @@ refresh_view(const Job *job, JobOutcome *outcome)
 {
 	Relation view = table_open(job->target, ExclusiveLock);
 	SavedIdentity saved = job_become(view->rd_rel->relowner);
-	Portal rows;
 
 	CheckTableNotInUse(view, "REFRESH MATERIALIZED VIEW");
-	SPI_connect();
-	rows = open_view_query(view);
 	delete_all_rows(view);
-	outcome->rows = insert_query_rows(view, rows);
-	SPI_cursor_close(rows);
-	SPI_finish();
-
+	outcome->rows = fill_view(view);
 	if (!RelationIsPopulated(view))
 		SetMatViewPopulatedState(view, true);
 	CommandCounterIncrement();

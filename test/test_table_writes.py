@@ -1,6 +1,8 @@
 """INSERT, UPDATE, DELETE and COPY FROM on foreign tables, local and remote."""
 
 import io
+import itertools
+import random
 import threading
 
 import pytest
@@ -154,6 +156,30 @@ def test_a_join_changes_a_row_once(either):
     assert either.execute("UPDATE person SET age = n FROM generate_series(1, 3) n") == 1
     assert either.value("SELECT count(*) FROM person") == 1
     assert either.execute("DELETE FROM person USING generate_series(1, 3) n WHERE age <= n") == 1
+    assert stored(either) == set()
+
+
+def test_random_statements_do_what_they_do_to_an_ordinary_table(either):
+    choose = random.Random(7).choice
+    values = {"name": ["NULL", "''", "'a'", "'urn:b'", "'\\\"'", "name || 'x'", "motto"],
+              "age": ["NULL", "0", "-5", "age + 1", "length(name)"],
+              "boss": ["NULL", "'urn:p1'", "iri"], "motto": ["NULL", "'a'", "name"]}
+    conditions = ["true", "age > 0", "name IS NULL", "name = motto", "boss = iri", "age % 2 = 0",
+                  "iri IN (SELECT boss FROM {0})", "age = (SELECT max(age) FROM {0})"]
+    either.execute("CREATE TEMP TABLE twin (LIKE person)")
+    for step in range(100):
+        first, second = choose(list(itertools.permutations(values, 2)))
+        statement = choose([
+            f"INSERT INTO {{0}} (iri, age) VALUES ('urn:p{step}', {step})",
+            f"INSERT INTO {{0}} SELECT iri || '.{step}', name, age FROM {{0}} ORDER BY iri LIMIT 2",
+            f"UPDATE {{0}} SET iri = iri || '-{step}' WHERE {choose(conditions)}",
+            f"DELETE FROM {{0}} WHERE {choose(conditions)} AND {choose(conditions[1:])}",
+            *[f"UPDATE {{0}} SET {first} = {choose(values[first])}, "
+              f"{second} = {choose(values[second])} WHERE {choose(conditions)}"] * 3])
+        for template in statement + " RETURNING *", "TABLE {0}":
+            assert set(either.rows(template.format("person"))) == set(
+                either.rows(template.format("twin"))), statement
+    either.execute("DROP TABLE twin; DELETE FROM person")
     assert stored(either) == set()
 
 

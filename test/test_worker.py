@@ -307,6 +307,18 @@ def test_jobs_survive_restart_dump_and_restore(preloaded, web):
             database.execute("SELECT rdf.unschedule(name) FROM rdf.jobs")
 
 
+def test_a_restored_job_waits_for_the_restore(live):
+    live.execute("CREATE MATERIALIZED VIEW v AS SELECT 1; SELECT rdf.schedule('j', '1 hour', 'v')")
+    live.cluster.run("pg_dump", "-Fc", "-f", "jobs.dump", live.name)
+    with live.cluster.create_database(extension=False) as restored:
+        lingering = restored.connect(application_name="pg_restore")
+        live.cluster.run("pg_restore", "-j2", "-d", restored.name, "jobs.dump")
+        time.sleep(0.7)
+        assert statuses(restored) == []
+        lingering.close()
+        wait_for_status(restored, "succeeded")
+
+
 def test_a_job_runs_as_its_owner_with_a_safe_search_path(live, web):
     web.table(live, "numbers", 1)
     owner = live.create_role()
@@ -349,6 +361,15 @@ def test_a_graph_from_a_construct(db, oxigraph):
     oxigraph.update('DELETE DATA { <urn:a> <urn:p> "a" }')
     db.execute("SELECT rdf.run_job('j')")
     assert graph(db) == ["b"]
+
+
+def test_a_view_may_use_operators_outside_the_safe_search_path(db):
+    db.execute("""
+        CREATE MATERIALIZED VIEW v AS SELECT subject, a.object IS DISTINCT FROM b.object AS differs
+            FROM rdf.quads a JOIN rdf.quads b USING (subject) ORDER BY a.predicate;
+        INSERT INTO rdf.quads VALUES ('<urn:a>', '<urn:p>', '1');
+        SELECT rdf.schedule('j', '1 day', 'v'), rdf.run_job('j')""")
+    assert db.rows("TABLE v") == [("<urn:a>", False)]
 
 
 def test_the_record_is_bounded(db):
