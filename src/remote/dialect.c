@@ -14,12 +14,11 @@ static const Dialect dialects[] = {
 		.signature = "Virtuoso",
 		.host = "dbpedia.org",
 		.quirks = QUIRK_TYPED_STRINGS | QUIRK_INTEGER_DIVISION | QUIRK_ROUNDS_DOUBLES |
-				  QUIRK_UNBOUND_JOINS | QUIRK_MINUS | QUIRK_NUMERIC_BOOLEANS |
-				  QUIRK_MIXED_COMPARISONS | QUIRK_IN | QUIRK_BYTEWISE_REGEX |
-				  QUIRK_EMPTY_SUBSTRING | QUIRK_DATE_ORDER | QUIRK_TERM_ORDER |
-				  QUIRK_EQUALITY_REPLACES | QUIRK_LANGUAGE_DATATYPE | QUIRK_ABORTS_ON_ERROR |
-				  QUIRK_SLOW_DATATYPE | QUIRK_CAPS_SORTED_ROWS | QUIRK_CUTS_GRAPHS |
-				  QUIRK_SHORT_YEARS | QUIRK_OFFSET_NEEDS_LIMIT,
+				  QUIRK_UNBOUND_JOINS | QUIRK_NUMERIC_BOOLEANS | QUIRK_BYTEWISE_REGEX |
+				  QUIRK_EMPTY_SUBSTRING | QUIRK_DATE_ORDER | QUIRK_EQUALITY_REPLACES |
+				  QUIRK_LANGUAGE_DATATYPE | QUIRK_ABORTS_ON_ERROR | QUIRK_SLOW_DATATYPE |
+				  QUIRK_CAPS_SORTED_ROWS | QUIRK_CUTS_GRAPHS | QUIRK_SHORT_YEARS |
+				  QUIRK_OFFSET_NEEDS_LIMIT,
 		.max_values = DIALECT_SAFE_VALUES,
 		.silent_limit = 1048576,
 	},
@@ -108,6 +107,9 @@ dialect_repair_term(const Dialect *dialect, Term *term)
 		return;
 	if ((dialect->quirks & QUIRK_SHORT_YEARS) && starts_with_year(term))
 		pad_negative_year(term);
+	else if ((dialect->quirks & QUIRK_ROUNDS_DOUBLES) && term->datatype == DT_DECIMAL &&
+			 term->text.len > 0 && isalpha((unsigned char) term->text.data[term->text.len - 1]))
+		term->datatype = DT_DOUBLE; /* NaN or INF, which its decimals can be */
 	else if ((dialect->quirks & QUIRK_NUMERIC_BOOLEANS) && term->datatype == DT_BOOLEAN)
 	{
 		if (str_equal(term->text, STR("1")))

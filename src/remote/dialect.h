@@ -13,23 +13,19 @@
 typedef enum Quirk
 {
 	/* Evaluated wrongly, so not to be shipped. */
-	QUIRK_TYPED_STRINGS = 1 << 0,		  /* "x" and "x"^^xsd:string are different terms */
-	QUIRK_INTEGER_DIVISION = 1 << 1,	  /* 7 / 2 is 3, and 7 / 0 fails the query */
-	QUIRK_ROUNDS_DOUBLES = 1 << 2,		  /* floats and doubles come back with fewer digits */
-	QUIRK_UNBOUND_JOINS = 1 << 3,		  /* joins on a variable that may be unbound */
-	QUIRK_MINUS = 1 << 4,				  /* MINUS */
-	QUIRK_NUMERIC_BOOLEANS = 1 << 5,	  /* booleans are the integers 1 and 0 */
-	QUIRK_CHANGES_NUMERIC_TYPES = 1 << 6, /* numbers come back with another datatype */
-	QUIRK_MIXED_COMPARISONS = 1 << 7,	  /* "a" > 0 is true and "a" + 1 is 1, not errors */
-	QUIRK_IN = 1 << 8, /* IN misses non-ASCII STR(), and NOT IN is true of unbound; || works */
-	QUIRK_BYTEWISE_REGEX = 1 << 9,	   /* "." and the "i" flag go by bytes */
-	QUIRK_EMPTY_SUBSTRING = 1 << 10,   /* no string contains, starts or ends with "" */
-	QUIRK_DATE_ORDER = 1 << 11,		   /* years before 1 sort last, as do times without a zone */
-	QUIRK_TERM_ORDER = 1 << 12,		   /* ORDER BY keeps apart datatypes that should interleave */
-	QUIRK_EQUALITY_REPLACES = 1 << 13, /* after FILTER (?x = 7.0), ?x is 7.0 and not the stored 7 */
-	QUIRK_LANGUAGE_DATATYPE = 1 << 14, /* DATATYPE("a"@en) is an error */
-	QUIRK_ABORTS_ON_ERROR = 1 << 15,   /* a failed cast fails the query; subqueries join wrongly */
-	QUIRK_SLOW_DATATYPE = 1 << 16,	   /* DATATYPE() is very slow, and bif:__xsd_type() is not */
+	QUIRK_TYPED_STRINGS = 1 << 0,	  /* "x" and "x"^^xsd:string are different terms */
+	QUIRK_INTEGER_DIVISION = 1 << 1,  /* 7 / 2 is 3, and 7 / 0 fails the query */
+	QUIRK_ROUNDS_DOUBLES = 1 << 2,	  /* floats and doubles come back with fewer digits */
+	QUIRK_UNBOUND_JOINS = 1 << 3,	  /* joins on unbound or computed terms, or on subqueries */
+	QUIRK_NUMERIC_BOOLEANS = 1 << 4,  /* booleans are the integers 1 and 0 */
+	QUIRK_BYTEWISE_REGEX = 1 << 5,	  /* "." and the "i" flag go by bytes */
+	QUIRK_EMPTY_SUBSTRING = 1 << 6,	  /* no string contains, starts or ends with "" */
+	QUIRK_DATE_ORDER = 1 << 7,		  /* years before 1 sort last, as do times without a zone */
+	QUIRK_EQUALITY_REPLACES = 1 << 8, /* after FILTER (?x = 7.0), ?x is 7.0 and not the stored 7 */
+	QUIRK_LANGUAGE_DATATYPE = 1 << 9, /* DATATYPE("a"@en) is an error */
+	QUIRK_ABORTS_ON_ERROR = 1 << 10,  /* an error fails the query, or gives some value */
+	QUIRK_SLOW_DATATYPE = 1 << 11,	  /* DATATYPE() is very slow, and bif:__xsd_type() is not */
+	QUIRK_CHANGES_NUMERIC_TYPES = 1 << 12, /* numbers come back with another datatype */
 
 	/* Made up for by the client. */
 	QUIRK_CAPS_SORTED_ROWS = 1 << 24, /* OFFSET is limited unless the sort is in a subquery */

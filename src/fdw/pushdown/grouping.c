@@ -334,8 +334,8 @@ aggregate_operand(Translation *translation, const Grouped *grouped, const Operan
 	if (grouped->kind == OUTPUT_AVG)
 	{
 		if (translation_has_quirk(translation, QUIRK_INTEGER_DIVISION))
-			count = sparql_if(expr_call2(FN_GREATER, count, expr_integer(0)),
-							  sparql_cast(DT_DECIMAL, count), expr_integer(1));
+			operand->value =
+				expr_call2(FN_MULTIPLY, operand->value, sparql_literal("1.0", DT_DECIMAL));
 		operand->value = expr_call2(FN_DIVIDE, operand->value, count);
 		operand->approximate = true;
 	}
