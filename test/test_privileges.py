@@ -219,3 +219,7 @@ def test_search_path_changes_nothing(role, store):
     assert store.column("SELECT rdf.run_job(name) FROM rdf.jobs") == ["succeeded"] * 3
     assert store.column("SELECT age FROM public.copy ORDER BY 1") == [12, 30]
     assert store.value("SELECT rdf.ask('ASK { mine:ann mine:age 30 }')")
+    store.execute("SELECT rdf.register_function('urn:f', 'md5(text)'), rdf.create_text_index()")
+    assert store.value("""SELECT rdf.ask('ASK { FILTER (STRLEN(mine:f("a")) = 32) }')""")
+    assert store.value("SELECT rdf.ask('ASK {}', server => 'elsewhere')")
+    store.execute("SELECT rdf.unregister_function('urn:f'), rdf.drop_text_index()")
