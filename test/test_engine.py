@@ -11,7 +11,8 @@ SWITCHES = ["rewrites", "join_order", "index_join", "merge_join", "hash_join", "
 LITTLE_MEMORY = ("SET work_mem = '64kB'; SET hash_mem_multiplier = 1;"
                  " SET sparql_fdw.join_cache_size = 0")
 SETTINGS = [LITTLE_MEMORY, "RESET ALL"] + [
-    f"SET sparql_fdw.join_cache_size = 0; SET sparql_fdw.enable_{switch} = off" for switch in SWITCHES]
+    f"SET sparql_fdw.join_cache_size = 0; SET sparql_fdw.enable_{switch} = off"
+    for switch in SWITCHES]
 
 Item = collections.namedtuple("Item", "n name owner size tags")
 

@@ -13,16 +13,16 @@ typedef struct Accumulator Accumulator;
 /* The states go in "context", which the caller resets after accumulator_clear(). */
 extern Accumulator *accumulator_create(Execution *exec, const AggregateCall *call,
 									   MemoryContext context);
-extern void accumulator_clear(Accumulator *accumulator);
+extern void accumulator_clear(Accumulator *self);
 
 /* Makes sure that groups up to that number exist. */
-extern void accumulator_reserve(Accumulator *accumulator, int ngroups);
+extern void accumulator_reserve(Accumulator *self, int ngroups);
 
 /* "groups" has each row's; it is NULL if all are in group zero. */
-extern void accumulator_add(Accumulator *accumulator, const Batch *batch, const int *groups);
+extern void accumulator_add(Accumulator *self, const Batch *batch, const int *groups);
 
 /* Call it after the last add. */
-extern void accumulator_finish(Accumulator *accumulator);
-extern TermId accumulator_result(Accumulator *accumulator, int group);
+extern void accumulator_finish(Accumulator *self);
+extern TermId accumulator_result(Accumulator *self, int group);
 
 #endif

@@ -7,12 +7,12 @@
  */
 #include "postgres.h"
 
-#include "engine/exec/operators.h"
+#include "engine/exec/joiner.h"
 #include "engine/rows/join_table.h"
 
 typedef struct HashJoinOp
 {
-	Operator base;
+	Joiner base;
 	Operator *branch;
 	const Parameters *parameters;
 	uint64 generation;
@@ -29,17 +29,15 @@ typedef struct HashJoinOp
 	ColumnBuffer *results;
 	bool first_match_only;
 
-	const Batch *in;
-	int row;
 	bool probing;
 	JoinProbe probe;
 	TermId *ids; /* the current row's */
 } HashJoinOp;
 
 static void
-hash_join_close(Operator *op)
+free_table(Joiner *joiner)
 {
-	HashJoinOp *self = (HashJoinOp *) op;
+	HashJoinOp *self = (HashJoinOp *) joiner;
 
 	if (self->table != NULL)
 		join_table_free(self->table);
@@ -54,7 +52,7 @@ build_table(HashJoinOp *self)
 
 	if (self->table != NULL && self->generation == generation)
 		return;
-	hash_join_close(&self->base);
+	free_table(&self->base);
 	self->generation = generation;
 	self->table = join_table_create(self->width, self->nkeys);
 	operator_reset(self->branch);
@@ -92,26 +90,27 @@ put_match(HashJoinOp *self, int position, const TermId *match)
 	{
 		int column = self->produced[i];
 
-		column_reserve(self->base.exec, &self->results[i], position + 1)[position] =
+		column_reserve(self->base.op.exec, &self->results[i], position + 1)[position] =
 			match[column] == UNBOUND_ID && column < self->nshared ? self->ids[column] :
 																	match[column];
 	}
 }
 
-static pg_noinline const Batch *
-probe_batch(HashJoinOp *self)
+static const Batch *
+probe_batch(Joiner *joiner)
 {
+	HashJoinOp *self = (HashJoinOp *) joiner;
 	RowNumber rows[BATCH_ROWS];
 	int count = 0;
 	Batch *out;
 
-	while (count < BATCH_ROWS && self->row < self->in->count)
+	while (count < BATCH_ROWS && self->base.row < self->base.in->count)
 	{
 		const TermId *candidate;
 
 		if (!self->probing)
 		{
-			batch_get_row(self->in, self->row, self->vars, self->nshared, self->ids);
+			batch_get_row(self->base.in, self->base.row, self->vars, self->nshared, self->ids);
 			self->probe = join_table_probe(self->table, self->ids);
 			self->probing = true;
 		}
@@ -121,48 +120,29 @@ probe_batch(HashJoinOp *self)
 			if (!is_match(self, candidate))
 				continue;
 			put_match(self, count, candidate);
-			rows[count++] = (RowNumber) self->row;
+			rows[count++] = (RowNumber) self->base.row;
 		}
 		if (candidate == NULL || self->first_match_only)
 		{
 			self->probing = false;
-			self->row++;
+			self->base.row++;
 		}
 	}
 	if (count == 0)
 		return NULL;
-	out = operator_carry(&self->base, self->in, rows, count);
+	out = operator_carry(&self->base.op, self->base.in, rows, count);
 	for (int i = 0; i < self->nproduced; i++)
 		out->column[self->vars[self->produced[i]]] = self->results[i].ids;
 	return out;
 }
 
-static const Batch *
-hash_join_next(Operator *op)
-{
-	HashJoinOp *self = (HashJoinOp *) op;
-	const Batch *out = NULL;
-
-	while (out == NULL)
-	{
-		if (self->in == NULL || self->row == self->in->count)
-		{
-			self->in = operator_next(op->input);
-			if (self->in == NULL)
-				return NULL;
-			self->row = 0;
-			self->probing = false;
-			build_table(self);
-		}
-		out = probe_batch(self);
-	}
-	return out;
-}
-
 static void
-hash_join_reset(Operator *op)
+begin_batch(Joiner *joiner)
 {
-	((HashJoinOp *) op)->in = NULL;
+	HashJoinOp *self = (HashJoinOp *) joiner;
+
+	self->probing = false;
+	build_table(self);
 }
 
 /* A row with an unbound key is compared with every other, so prefer keys that are always bound. */
@@ -194,8 +174,8 @@ add_columns(HashJoinOp *self, const OperatorSpec *spec, const Bitmapset *vars)
 Operator *
 hash_join_create(const OperatorSpec *spec)
 {
-	static const OperatorMethods methods = {hash_join_next, hash_join_reset, hash_join_close};
-	HashJoinOp *self = operator_from_spec(sizeof(HashJoinOp), &methods, spec);
+	static const JoinerMethods methods = {begin_batch, probe_batch, free_table};
+	HashJoinOp *self = joiner_create(sizeof(HashJoinOp), &methods, spec);
 	const Step *step = spec->step;
 	Bitmapset *shared = bms_intersect(step->node->possible, step->input->possible);
 	Bitmapset *keys = choose_keys(step, shared);
@@ -213,5 +193,5 @@ hash_join_create(const OperatorSpec *spec)
 	add_columns(self, spec,
 				bms_del_members(bms_intersect(step->node->possible, spec->demand.vars), shared));
 	self->first_match_only = spec->demand.as_set && self->nproduced == 0;
-	return &self->base;
+	return &self->base.op;
 }

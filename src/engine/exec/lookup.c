@@ -7,8 +7,8 @@
  */
 #include "postgres.h"
 
+#include "engine/exec/joiner.h"
 #include "engine/exec/lookup_access.h"
-#include "engine/exec/operators.h"
 
 /* A run this long is passed on as it lies, rather than copied to fill a batch. */
 #define MIN_SHARED_RUN 128
@@ -17,7 +17,7 @@
 
 typedef struct Lookup
 {
-	Operator base;
+	Joiner base;
 	LookupPattern pattern;
 	JoinMode mode;
 	const Matches *settled;
@@ -26,8 +26,6 @@ typedef struct Lookup
 	LookupAccess *accesses[ALL_POSITIONS + 1];
 	ColumnBuffer results[QUAD_WIDTH];
 
-	const Batch *in;
-	int row;
 	int stretch_end;
 	LookupAccess *access;
 	bool in_window;
@@ -47,7 +45,7 @@ known_positions(const Lookup *self, int row)
 
 	for (QuadPosition position = 0; position < QUAD_WIDTH; position++)
 		if ((self->uncertain & POSITION_BIT(position)) &&
-			batch_column(self->in, self->pattern.slots[position].var)[row] != UNBOUND_ID)
+			batch_column(self->base.in, self->pattern.slots[position].var)[row] != UNBOUND_ID)
 			known |= POSITION_BIT(position);
 	return known;
 }
@@ -55,36 +53,36 @@ known_positions(const Lookup *self, int row)
 static void
 begin_stretch(Lookup *self)
 {
-	int known = known_positions(self, self->row);
-	int end = self->uncertain == 0 ? self->in->count : self->row + 1;
+	int known = known_positions(self, self->base.row);
+	int end = self->uncertain == 0 ? self->base.in->count : self->base.row + 1;
 
-	while (end < self->in->count && known_positions(self, end) == known)
+	while (end < self->base.in->count && known_positions(self, end) == known)
 		end++;
 	if (self->accesses[known] == NULL)
-		self->accesses[known] = lookup_access_create(self->base.exec, &self->pattern, known);
+		self->accesses[known] = lookup_access_create(self->base.op.exec, &self->pattern, known);
 	self->access = self->accesses[known];
 	self->stretch_end = end;
 	self->produced = self->pattern.wanted & ~known;
 	self->seeking = false;
 	self->in_window =
-		lookup_access_use_window(self->access, &self->pattern, self->in, self->row, end);
+		lookup_access_use_window(self->access, &self->pattern, self->base.in, self->base.row, end);
 }
 
 static inline bool
 row_is_settled(const Lookup *self, int row)
 {
 	return self->settled != NULL &&
-		   self->settled->found[self->in->column[self->settled->row_var][row]];
+		   self->settled->found[self->base.in->column[self->settled->row_var][row]];
 }
 
 static const Batch *
 make_output(Lookup *self, const RowNumber *rows, int count, const TermId *const *columns)
 {
-	Batch *out = &self->base.out;
+	Batch *out = &self->base.op.out;
 
 	if (count == 0)
 		return NULL;
-	operator_carry(&self->base, self->in, rows, count);
+	operator_carry(&self->base.op, self->base.in, rows, count);
 	for (QuadPosition position = 0; position < QUAD_WIDTH; position++)
 		if (self->produced & POSITION_BIT(position))
 			out->column[self->pattern.slots[position].var] =
@@ -99,7 +97,7 @@ pair_with_window(Lookup *self, RowNumber *rows, uint32 *matches)
 	WindowRange *ranges = self->access->ranges;
 	bool keep_unmatched = self->mode == JOIN_MODE_LEFT;
 	int end = self->stretch_end;
-	int row = self->row;
+	int row = self->base.row;
 	int count = 0;
 
 	if (self->mode == JOIN_MODE_SEMI || self->mode == JOIN_MODE_ANTI)
@@ -135,11 +133,11 @@ pair_with_window(Lookup *self, RowNumber *rows, uint32 *matches)
 			break;
 		}
 	}
-	self->row = row;
+	self->base.row = row;
 	return count;
 }
 
-static pg_noinline const Batch *
+static const Batch *
 join_with_window(Lookup *self)
 {
 	RowNumber rows[BATCH_ROWS];
@@ -153,7 +151,7 @@ join_with_window(Lookup *self)
 
 		if (!(self->produced & POSITION_BIT(position)))
 			continue;
-		result = column_reserve(self->base.exec, &self->results[position], count);
+		result = column_reserve(self->base.op.exec, &self->results[position], count);
 		for (int i = 0; i < count; i++)
 			result[i] = matches[i] != NO_MATCH ? source[matches[i]] : UNBOUND_ID;
 	}
@@ -174,8 +172,8 @@ load_keys(Lookup *self)
 
 		if (var == NO_VAR)
 			continue;
-		same &= access->ids[position] == self->in->column[var][self->row];
-		access->ids[position] = self->in->column[var][self->row];
+		same &= access->ids[position] == self->base.in->column[var][self->base.row];
+		access->ids[position] = self->base.in->column[var][self->base.row];
 	}
 	return same;
 }
@@ -218,14 +216,15 @@ static inline int
 append_rows(Lookup *self, RowNumber *rows, int filled, int count, const TermId **columns)
 {
 	for (int i = 0; i < count; i++)
-		rows[filled + i] = (RowNumber) self->row;
+		rows[filled + i] = (RowNumber) self->base.row;
 	for (QuadPosition position = 0; position < QUAD_WIDTH && columns != NULL; position++)
 	{
 		TermId *result;
 
 		if (!(self->produced & POSITION_BIT(position)))
 			continue;
-		result = column_reserve(self->base.exec, &self->results[position], filled + count) + filled;
+		result =
+			column_reserve(self->base.op.exec, &self->results[position], filled + count) + filled;
 		for (int i = 0; i < count; i++)
 			result[i] = columns[position][i];
 		columns[position] += count;
@@ -242,7 +241,7 @@ repeat_rows(Lookup *self, RowNumber *rows, int filled, int count)
 	for (QuadPosition position = 0; position < QUAD_WIDTH; position++)
 		if (self->produced & POSITION_BIT(position))
 			columns[position] =
-				column_reserve(self->base.exec, &self->results[position], filled + count) +
+				column_reserve(self->base.op.exec, &self->results[position], filled + count) +
 				(filled - count);
 	return append_rows(self, rows, filled, count, columns);
 }
@@ -257,11 +256,11 @@ end_seek(Lookup *self, RowNumber *rows, int filled)
 						self->mode == JOIN_MODE_LEFT || self->mode == JOIN_MODE_ANTI)
 		filled = append_rows(self, rows, filled, 1, unbound);
 	self->seeking = false;
-	self->row++;
+	self->base.row++;
 	return filled;
 }
 
-static pg_noinline const Batch *
+static const Batch *
 join_by_seeking(Lookup *self)
 {
 	bool only_tests = self->mode == JOIN_MODE_SEMI || self->mode == JOIN_MODE_ANTI;
@@ -270,21 +269,21 @@ join_by_seeking(Lookup *self)
 	int row_start = -1; /* of the output for the last keys, if it is all in this batch */
 	int row_count = 0;
 
-	if (self->seeking && row_is_settled(self, self->row))
+	if (self->seeking && row_is_settled(self, self->base.row))
 		end_seek(self, rows, 0);
-	while (filled < BATCH_ROWS && self->row < self->stretch_end)
+	while (filled < BATCH_ROWS && self->base.row < self->stretch_end)
 	{
 		if (!self->seeking)
 		{
-			if (row_is_settled(self, self->row))
+			if (row_is_settled(self, self->base.row))
 			{
-				self->row++;
+				self->base.row++;
 				continue;
 			}
 			if (load_keys(self) && row_start >= 0 && filled + row_count <= BATCH_ROWS)
 			{
 				filled = row_count > 0 ? repeat_rows(self, rows, filled, row_count) : filled;
-				self->row++;
+				self->base.row++;
 				continue;
 			}
 			begin_seek(self);
@@ -312,39 +311,27 @@ join_by_seeking(Lookup *self)
 	return make_output(self, rows, filled, NULL);
 }
 
-static const Batch *
-lookup_next(Operator *op)
+static void
+begin_batch(Joiner *joiner)
 {
-	Lookup *self = (Lookup *) op;
-	const Batch *out = NULL;
-
-	while (out == NULL)
-	{
-		if (self->in == NULL || self->row == self->in->count)
-		{
-			self->in = operator_next(op->input);
-			if (self->in == NULL)
-				return NULL;
-			self->row = self->stretch_end = 0;
-		}
-		if (self->row == self->stretch_end)
-			begin_stretch(self);
-		out = self->in_window ? join_with_window(self) : join_by_seeking(self);
-	}
-	return out;
+	((Lookup *) joiner)->stretch_end = 0;
 }
 
-static void
-lookup_reset(Operator *op)
+static const Batch *
+join_stretch(Joiner *joiner)
 {
-	((Lookup *) op)->in = NULL;
+	Lookup *self = (Lookup *) joiner;
+
+	if (joiner->row == self->stretch_end)
+		begin_stretch(self);
+	return self->in_window ? join_with_window(self) : join_by_seeking(self);
 }
 
 Operator *
 lookup_create(const OperatorSpec *spec)
 {
-	static const OperatorMethods methods = {lookup_next, lookup_reset};
-	Lookup *self = operator_from_spec(sizeof(Lookup), &methods, spec);
+	static const JoinerMethods methods = {begin_batch, join_stretch};
+	Lookup *self = joiner_create(sizeof(Lookup), &methods, spec);
 	const Step *step = spec->step;
 	LookupPattern *pattern = &self->pattern;
 	bool binds = step->mode == JOIN_MODE_INNER || step->mode == JOIN_MODE_LEFT;
@@ -373,5 +360,5 @@ lookup_create(const OperatorSpec *spec)
 	if (spec->demand.as_set && self->mode == JOIN_MODE_INNER &&
 		(pattern->wanted & ~self->certain) == 0)
 		self->mode = JOIN_MODE_SEMI;
-	return &self->base;
+	return &self->base.op;
 }

@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "engine/exec/operators.h"
+#include "engine/exec/joiner.h"
 #include "engine/exec/quad_scan.h"
 #include "engine/exec/walk.h"
 
@@ -32,7 +32,7 @@ typedef enum Phase
 
 typedef struct PathOp
 {
-	Operator base;
+	Joiner base;
 	const Step *step;
 	Slot ends[2];
 	bool in_input[2];
@@ -47,8 +47,6 @@ typedef struct PathOp
 	StoreCursor *closure;
 	QuadRun run;
 
-	const Batch *in;
-	int row;
 	Phase phase;
 	TermId graph;
 	TermId pair[2];
@@ -60,8 +58,8 @@ static Walk *
 walk_from(PathOp *self, End end)
 {
 	if (self->walks[end] == NULL)
-		self->walks[end] =
-			walk_create(self->base.exec, self->step->node, self->step->closure, end == OBJECT_END);
+		self->walks[end] = walk_create(self->base.op.exec, self->step->node, self->step->closure,
+									   end == OBJECT_END);
 	return self->walks[end];
 }
 
@@ -75,8 +73,8 @@ graph_has_node(PathOp *self, TermId node)
 	{
 		if (self->node_scans[end] == NULL)
 			self->node_scans[end] = quad_scan_in_graph(
-				self->base.exec, POSITION_BIT(end == SUBJECT_END ? QUAD_SUBJECT : QUAD_OBJECT), 0,
-				&self->step->node->graph);
+				self->base.op.exec, POSITION_BIT(end == SUBJECT_END ? QUAD_SUBJECT : QUAD_OBJECT),
+				0, &self->step->node->graph);
 		quad_scan_find(self->node_scans[end], ids);
 		if (quad_scan_next(self->node_scans[end], &run))
 			return true;
@@ -107,7 +105,7 @@ begin_unbound_row(PathOp *self)
 		return;
 	}
 	if (self->closure == NULL)
-		self->closure = store_closure_cursor(self->base.exec->store, self->step->closure, false);
+		self->closure = store_closure_cursor(self->base.op.exec->store, self->step->closure, false);
 	store_cursor_seek(self->closure, self->pair, self->pair, 0);
 	self->run.count = self->position = 0;
 	self->phase = PHASE_CLOSURE;
@@ -122,10 +120,10 @@ begin_row(PathOp *self)
 		self->ends[SUBJECT_END].var == NO_VAR || self->ends[OBJECT_END].var == NO_VAR;
 	Walk *walk;
 
-	self->graph = graph.var != NO_VAR ? self->in->column[graph.var][self->row] : graph.id;
+	self->graph = graph.var != NO_VAR ? self->base.in->column[graph.var][self->base.row] : graph.id;
 	for (End end = SUBJECT_END; end <= OBJECT_END; end++)
 		self->pair[end] = self->in_input[end] ?
-							  batch_column(self->in, self->ends[end].var)[self->row] :
+							  batch_column(self->base.in, self->ends[end].var)[self->base.row] :
 							  self->ends[end].id;
 	if (self->pair[SUBJECT_END] == UNBOUND_ID && self->pair[OBJECT_END] == UNBOUND_ID)
 	{
@@ -214,68 +212,48 @@ advance(PathOp *self)
 			break;
 	}
 	self->phase = PHASE_NEW_ROW;
-	self->row++;
+	self->base.row++;
 	return false;
 }
 
-static pg_noinline const Batch *
-join_batch(PathOp *self)
+static const Batch *
+join_batch(Joiner *joiner)
 {
-	Execution *exec = self->base.exec;
+	PathOp *self = (PathOp *) joiner;
+	Execution *exec = self->base.op.exec;
 	RowNumber rows[BATCH_ROWS];
 	int count = 0;
 	Batch *out;
 
-	while (count < BATCH_ROWS && self->row < self->in->count)
+	while (count < BATCH_ROWS && self->base.row < self->base.in->count)
 	{
 		CHECK_FOR_INTERRUPTS();
 		if (!advance(self))
 			continue;
 		for (End end = SUBJECT_END; end <= OBJECT_END; end++)
 			column_reserve(exec, &self->results[end], count + 1)[count] = self->pair[end];
-		rows[count++] = (RowNumber) self->row;
+		rows[count++] = (RowNumber) self->base.row;
 	}
 	if (count == 0)
 		return NULL;
-	out = operator_carry(&self->base, self->in, rows, count);
+	out = operator_carry(&self->base.op, self->base.in, rows, count);
 	for (End end = SUBJECT_END; end <= OBJECT_END; end++)
 		if (self->ends[end].var != NO_VAR)
 			out->column[self->ends[end].var] = self->results[end].ids;
 	return out;
 }
 
-static const Batch *
-path_next(Operator *op)
-{
-	PathOp *self = (PathOp *) op;
-	const Batch *out = NULL;
-
-	while (out == NULL)
-	{
-		if (self->in == NULL || self->row == self->in->count)
-		{
-			self->in = operator_next(op->input);
-			if (self->in == NULL)
-				return NULL;
-			self->row = 0;
-			self->phase = PHASE_NEW_ROW;
-		}
-		out = join_batch(self);
-	}
-	return out;
-}
-
 static void
-path_reset(Operator *op)
+begin_batch(Joiner *joiner)
 {
-	((PathOp *) op)->in = NULL;
+	((PathOp *) joiner)->phase = PHASE_NEW_ROW;
 }
 
 Operator *
 path_create(const OperatorSpec *spec)
 {
-	static const OperatorMethods methods = {path_next, path_reset};
-	PathOp *self = operator_from_spec(sizeof(PathOp), &methods, spec);
+	static const JoinerMethods methods = {begin_batch, join_batch};
+	PathOp *self = joiner_create(sizeof(PathOp), &methods, spec);
 
 	self->step = spec->step;
 	self->ends[SUBJECT_END] = spec->step->node->slots[QUAD_SUBJECT];
@@ -285,5 +263,5 @@ path_create(const OperatorSpec *spec)
 		self->in_input[end] = self->ends[end].var != NO_VAR &&
 							  bms_is_member(self->ends[end].var, spec->step->input->possible);
 	row_table_init(&self->starts, 1);
-	return &self->base;
+	return &self->base.op;
 }
