@@ -12,7 +12,7 @@ import psycopg2
 import pytest
 
 from fuzz.mutate import mutate, read_seeds
-from support.canned import CannedServer
+from support.scripted_endpoint import Reply, ScriptedEndpoint, create_server
 from support.seeds import seeds
 from w3c.runner import rolled_back
 
@@ -35,6 +35,7 @@ class Targets:
     def __init__(self, db, server):
         self.db = db
         self.server = server
+        self.server_name = create_server(db, server.url, dialect="standard")
 
     def _parses_as_local(self, text, language):
         algebra = self.db.value("SELECT rdf.parse(%s, language => %s)", [PADDING + text, language])
@@ -75,15 +76,14 @@ class Targets:
             raise AssertionError(f"what was loaded does not read back: {error}") from error
 
     def results(self, data, random):
-        self.server.pieces = [data]
-        self.db.execute("SELECT rdf.results(%s, 'tsv', server => 'canned')",
-                        ["SELECT ?s ?o { ?s ?p ?o }"])
+        self.server.script(Reply(data, media_type=None))
+        self.db.execute("SELECT rdf.results(%s, 'tsv', server => %s)",
+                        ["SELECT ?s ?o { ?s ?p ?o }", self.server_name])
 
 
 @pytest.fixture(scope="module")
 def targets(module_db):
-    with CannedServer() as server:
-        server.create_in(module_db, "canned")
+    with ScriptedEndpoint() as server:
         module_db.execute("SELECT rdf.load_data(%s); SET statement_timeout = '20s'", [DATA])
         yield Targets(module_db, server)
 

@@ -12,8 +12,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from support.canned import CannedServer
 from support.process import wait_until
+from support.scripted_endpoint import ScriptedEndpoint
 from w3c.compare import assert_same_graph
 from w3c.runner import rolled_back, stored_statements
 from w3c.terms import RDF, iri, literal, parse_turtle
@@ -323,8 +323,7 @@ def test_long_lists_load_and_endless_nesting_is_refused(store):
 
 
 def test_a_url_loads_like_a_file_and_is_its_own_base(store):
-    with CannedServer() as server:
-        server.pieces = [gzip.compress("<#s> <urn:p> 'é' .".encode("utf-16"))]
+    with ScriptedEndpoint(gzip.compress("<#s> <urn:p> 'é' .".encode("utf-16"))) as server:
         assert store.value("SELECT rdf.load(%s)", [server.url]) == 1
     assert stored_statements(store) == [(iri(f"{server.url}#s"), iri("urn:p"), literal("é"))]
 

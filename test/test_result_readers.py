@@ -1,10 +1,12 @@
 """JSON and XML results, however they are spelt, split or damaged."""
 
 import re
+import time
 
+import psycopg2
 import pytest
 
-from support.canned import CannedServer
+from support.scripted_endpoint import Reply, ScriptedEndpoint, create_server
 from w3c.compare import assert_same_answer
 from w3c.results import Solutions
 from w3c.runner import answer
@@ -46,42 +48,45 @@ both_formats = pytest.mark.parametrize("document", [JSON, XML], ids=["json", "xm
 
 
 @pytest.fixture(scope="module")
-def server(module_db):
-    with CannedServer() as running:
-        running.create_in(module_db, "canned")
-        yield running
+def read(module_db):
+    """Gives the answer that we read from a response body."""
+    def answer_from(body, query=QUERY):
+        endpoint.script(Reply(body, media_type=None))
+        return answer(module_db, query, server=server)
+
+    with ScriptedEndpoint() as endpoint:
+        server = create_server(module_db, endpoint.url, dialect="standard")
+        yield answer_from
 
 
 @pytest.fixture
-def read(module_db, server):
-    def answer_from(*pieces, query=QUERY):
-        server.pieces = [piece.encode() if isinstance(piece, str) else piece for piece in pieces]
-        return answer(module_db, query, server="canned")
-
-    return answer_from
-
-
-@pytest.fixture
-def refusal(module_db, server):
+def refusal(read):
     def error_from(body):
-        server.pieces = [body.encode() if isinstance(body, str) else body]
-        return str(module_db.error("SELECT rdf.rows(%s, server => 'canned')", [QUERY]))
+        with pytest.raises(psycopg2.Error, match='server "') as caught:
+            read(body)
+        return str(caught.value)
 
     return error_from
+
+
+def one_by_one(data):
+    for byte in data:
+        time.sleep(0.0003)
+        yield bytes([byte])
 
 
 @both_formats
 def test_bytes_may_arrive_one_by_one(read, document):
     data = f"\n{document}\r\n".encode("utf-8-sig")
     assert_same_answer(read(data), EXPECTED)
-    assert_same_answer(read(*(bytes([byte]) for byte in data)), EXPECTED)
+    assert_same_answer(read(one_by_one(data)), EXPECTED)
 
 
 @both_formats
 def test_no_part_of_a_document_passes_for_the_whole(refusal, document):
     data = document.encode()
     for length in [*range(1, len(data), 7), len(data) - 1]:
-        assert "canned" in refusal(data[:length])
+        assert refusal(data[:length])
 
 
 @both_formats

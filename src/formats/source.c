@@ -102,7 +102,7 @@ source_open_file(const char *path)
 	FileSource *file = palloc0(sizeof(FileSource));
 	struct stat status;
 
-	file->descriptor = OpenTransientFile(path, O_RDONLY | O_NONBLOCK | PG_BINARY);
+	file->descriptor = OpenTransientFile(path, O_RDONLY | O_NONBLOCK);
 	if (file->descriptor < 0 || fstat(file->descriptor, &status) < 0)
 	{
 		bool is_out_of_reach = errno == ENOENT || errno == EACCES;

@@ -1,7 +1,7 @@
 """A foreign scan of 300 MB of XML results, and of the same rows as JSON, against xmllint."""
 
-from support.canned import CannedServer
 from support.process import PeakMemory, run as run_program, scratch_directory
+from support.scripted_endpoint import Reply, ScriptedEndpoint, create_server
 
 from .harness import NotApplicable, megabytes, milliseconds, print_table, times
 
@@ -33,12 +33,12 @@ def run(bench):
     xmllint = bench.median(lambda _: run_program(["xmllint", "--sax", "--noout", paths["xml"]]))
     table = [["xmllint --sax --noout", megabytes(paths["xml"].stat().st_size),
               milliseconds(xmllint), times(1), ""]]
-    with CannedServer() as server, bench.cluster.create_database() as db:
-        server.create_in(db, "files")
-        db.execute("CREATE FOREIGN TABLE stored (s text, p text, o text) SERVER files "
+    with ScriptedEndpoint() as server, bench.cluster.create_database() as db:
+        name = create_server(db, server.url, dialect="standard")
+        db.execute(f"CREATE FOREIGN TABLE stored (s text, p text, o text) SERVER {name} "
                    "OPTIONS (query 'SELECT ?s ?p ?o { ?s ?p ?o }', pushdown 'false')")
         for format, path in paths.items():
-            server.pieces = [path]
+            server.script(Reply(path.read_bytes(), media_type=None))
             with db.connect() as fresh, PeakMemory(bench.cluster.process.pid) as memory:
                 if fresh.rows(SCAN) != [(rows,) * 4]:
                     bench.fail(f"results: the {format} scan did not give {rows} rows")
