@@ -23,6 +23,11 @@ def _may_bind_what_exists_substitutes(piece):
     return re.match(r"\( (NOT )?EXISTS .*(BIND|VALUES|MINUS|SELECT)", str(piece))
 
 
+def _leaks_outer_variables_into_exists(piece):
+    """In a group that is joined to others, EXISTS must see only that group's own variables."""
+    return piece.optional and str(piece).startswith("{") and "EXISTS" in str(piece)
+
+
 def _is_evidently_empty_aggregate(piece):
     """Where it sees that a pattern can have no solution, it forgets the one empty group."""
     return piece.kind == "select" and re.match(r"SELECT \(.*(FILTER|VALUES|GRAPH)", str(piece))
@@ -35,6 +40,7 @@ def _pieces(query):
 def is_trusted(query):
     counts_rows = re.search(r"COUNT|SUM|LIMIT", str(query))
     return not any(_misses_an_absent_constant(piece) or _may_bind_what_exists_substitutes(piece)
+                   or _leaks_outer_variables_into_exists(piece)
                    or _is_evidently_empty_aggregate(piece)
                    or (counts_rows and _drops_duplicates(piece)) for piece in _pieces(query))
 
