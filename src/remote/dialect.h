@@ -24,7 +24,7 @@ typedef enum Quirk
 	QUIRK_EQUALITY_REPLACES = 1 << 8, /* after FILTER (?x = 7.0), ?x is 7.0 and not the stored 7 */
 	QUIRK_LANGUAGE_DATATYPE = 1 << 9, /* DATATYPE("a"@en) is an error */
 	QUIRK_ABORTS_ON_ERROR = 1 << 10,  /* an error fails the query, or gives some value */
-	QUIRK_SLOW_DATATYPE = 1 << 11,	  /* DATATYPE() is very slow, and bif:__xsd_type() is not */
+	QUIRK_SLOW_TERMS = 1 << 11,	  /* DATATYPE(), and STR() of an IRI, are very slow */
 	QUIRK_CHANGES_NUMERIC_TYPES = 1 << 12, /* numbers come back with another datatype */
 
 	/* Made up for by the client. */

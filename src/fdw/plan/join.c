@@ -192,7 +192,8 @@ plan_add_join_path(PlannerInfo *root, RelOptInfo *joinrel, RelOptInfo *outerrel,
 		(type == JOIN_SEMI && reads_relation(joinrel->reltarget->exprs, innerrel->relids)))
 		return;
 
-	if (!selection_can_join(&outer->selection) || !selection_can_join(&inner->selection))
+	if (!selection_can_join(&outer->selection, type == JOIN_INNER) ||
+		!selection_can_join(&inner->selection, type == JOIN_INNER))
 		return;
 
 	pushed = plan_copy(outer);

@@ -17,6 +17,8 @@
 /* An average is right to more digits than a constant of this length can tell apart. */
 #define MAX_DIGITS_BESIDE_APPROXIMATION 8
 
+static const TermShape iri_shape = {KINDS_IRI};
+
 static const Builtin strategy_builtins[] = {
 	[BTLessStrategyNumber] = FN_LESS,		[BTLessEqualStrategyNumber] = FN_LESS_OR_EQUAL,
 	[BTEqualStrategyNumber] = FN_EQUAL,		[BTGreaterEqualStrategyNumber] = FN_GREATER_OR_EQUAL,
@@ -160,9 +162,10 @@ compare_key(Translation *translation, const Operand *operand, KeyKind kind)
 	if (kind == KEY_VALUE)
 		return column_key(translation, operand);
 
-	if (!translation_has_errors(translation))
-		return virtuoso_node(term);
-	return sparql_if(expr_call1(FN_IS_LITERAL, term), expr_call1(FN_IRI, expr_call1(FN_STR, term)),
+	return sparql_if(expr_call1(FN_IS_LITERAL, term),
+					 translation_has_errors(translation) ?
+						 expr_call1(FN_IRI, expr_call1(FN_STR, term)) :
+						 virtuoso_node(term),
 					 term);
 }
 
@@ -181,6 +184,19 @@ text_to_match(Translation *translation, const Operand *operand, Expr *other, boo
 		return expr_call1(FN_STR, operand->term);
 	return operand->identity != NULL && translation_has_errors(translation) ? operand->identity :
 																			  operand->value;
+}
+
+/*
+ * Text that may be an IRI's or a literal's.  Virtuoso compares IRIs by number, and is spared
+ * reading the text of each if they are tested apart.
+ */
+static bool
+is_worth_splitting(Translation *translation, const Operand *operand, Expr *other)
+{
+	return operand->type == NATIVE_TEXT && operand->term != NULL &&
+		   (operand->shape.kinds & KINDS_IRI) != 0 && (operand->shape.kinds & KINDS_LITERAL) != 0 &&
+		   translation_is_outside_value(other) &&
+		   translation_has_quirk(translation, QUIRK_SLOW_TERMS);
 }
 
 /* The test of a term against an outside value that is, or names, a term. */
@@ -256,6 +272,12 @@ equality(Translation *translation, const Operand *a, const Operand *b, Expr *lef
 
 	if (a->type != NATIVE_TEXT && a->type != NATIVE_RDFTERM)
 		return test_make(compare_values(translation, BTEqualStrategyNumber, a, b), present);
+	if (is_worth_splitting(translation, a, right))
+		return test_make(virtuoso_text_in(a->term,
+										  list_make1(translation_encode(translation, right,
+																		ENCODE_TERM, &iri_shape)),
+										  list_make1(b->value)),
+						 present);
 
 	if (!compare_choose_keys(translation, a, b, &a_key, &b_key))
 		return NULL;
@@ -363,6 +385,13 @@ compare_list_test(Translation *translation, Expr *left, Expr *array)
 			lfirst(cell) = expr_call2(FN_SAME_TERM, operand->term, lfirst(cell));
 		return test_make(expr_or(elements), operand->present);
 	}
+
+	if (is_worth_splitting(translation, operand, array))
+		return test_make(
+			virtuoso_text_in(operand->term,
+							 translation_encode_array(translation, array, ENCODE_TERM, &iri_shape),
+							 elements),
+			operand->present);
 
 	test = sparql_in(by_term ? operand->term : operand->value, elements);
 	if (translation_key_number(array) != NO_KEY)

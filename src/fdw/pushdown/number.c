@@ -10,6 +10,7 @@
 #include "catalog/pg_type_d.h"
 #include "nodes/nodeFuncs.h"
 
+#include "algebra/walk.h"
 #include "fdw/pushdown/translation.h"
 
 /* With no more digits than this in the divisor, a decimal quotient truncates rightly. */
@@ -60,6 +61,10 @@ binary_value(Translation *translation, const Call *call, NativeType type, const 
 			 const Operand *b)
 {
 	SparqlExpr *quotient;
+
+	/* Virtuoso fails to sort by an operation on one variable and itself. */
+	if (expr_equal(a->value, b->value) && !translation_has_errors(translation))
+		return NULL;
 
 	if (is_named(call, "+"))
 		return expr_call2(FN_ADD, a->value, b->value);

@@ -79,23 +79,24 @@ selection_is_sealed(const RdfTable *table)
 }
 
 static bool
-is_plain_pattern(const Pattern *pattern)
+is_plain_pattern(const Pattern *pattern, bool allows_optional)
 {
 	ListCell *cell;
 
 	check_stack_depth();
 	foreach(cell, pattern->inputs)
 	{
-		if (!is_plain_pattern(lfirst(cell)))
+		if (!is_plain_pattern(lfirst(cell), allows_optional))
 			return false;
 	}
 	return pattern->kind == PATTERN_BGP || pattern->kind == PATTERN_JOIN ||
 		   pattern->kind == PATTERN_FILTER || pattern->kind == PATTERN_PATH ||
-		   pattern->kind == PATTERN_GRAPH;
+		   pattern->kind == PATTERN_GRAPH ||
+		   (pattern->kind == PATTERN_LEFT_JOIN && allows_optional);
 }
 
 bool
-selection_can_join(const Selection *selection)
+selection_can_join(const Selection *selection, bool is_inner_join)
 {
 	ListCell *cell;
 
@@ -104,7 +105,8 @@ selection_can_join(const Selection *selection)
 		const RdfTable *table = ((Member *) lfirst(cell))->table;
 		List *order;
 
-		if (table->kind == TABLE_QUERY && !is_plain_pattern(source_query_body(table, &order)))
+		if (table->kind == TABLE_QUERY &&
+			!is_plain_pattern(source_query_body(table, &order), is_inner_join))
 			return !destination_has_quirk(selection->destination, QUIRK_UNBOUND_JOINS);
 	}
 	return true;

@@ -83,7 +83,7 @@ typedef struct Selection
 extern bool selection_is_sealed(const RdfTable *table);
 
 /* May the selection's rows be joined with others at its server? */
-extern bool selection_can_join(const Selection *selection);
+extern bool selection_can_join(const Selection *selection, bool is_inner_join);
 extern bool selection_accepts_attachment(const Selection *selection, const Attachment *attachment);
 
 /* Does SPARQL give this condition, over the selection's rows, exactly its meaning in SQL? */

@@ -207,7 +207,7 @@ column_filter(Translation *translation, const RdfColumn *column, const Slot *slo
 		return expr_call2(FN_EQUAL, language, sparql_text(column->language));
 	}
 	if (column->datatype.kind != TERM_UNBOUND)
-		return (translation_has_quirk(translation, QUIRK_SLOW_DATATYPE) ?
+		return (translation_has_quirk(translation, QUIRK_SLOW_TERMS) ?
 					virtuoso_has_datatype :
 					sparql_has_datatype)(term, column->datatype.text);
 	if (slot->kinds == 1 << column->kind)

@@ -234,6 +234,7 @@ extern SparqlExpr *virtuoso_has_datatype(SparqlExpr *term, Str datatype);
 extern SparqlExpr *virtuoso_read_number(const Operand *operand, Datatype target);
 extern SparqlExpr *virtuoso_read_moment(const Operand *operand);
 extern SparqlExpr *virtuoso_node(SparqlExpr *term);
+extern SparqlExpr *virtuoso_text_in(SparqlExpr *term, List *iris, List *texts);
 extern SparqlExpr *virtuoso_seconds(SparqlExpr *moment);
 extern SparqlExpr *virtuoso_moment(SparqlExpr *seconds);
 extern SparqlExpr *virtuoso_lower_bound(const Operand *column, Const *constant);

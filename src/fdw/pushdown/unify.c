@@ -99,6 +99,8 @@ unify_key(Translation *translation, Var *column, KeyKind kind)
 {
 	Operand *operand = column_operand(translation, column);
 
+	if (kind == KEY_NODE && !translation_has_errors(translation))
+		return virtuoso_node(operand->term);
 	return compare_key(translation, operand, kind);
 }
 

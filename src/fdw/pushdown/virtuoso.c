@@ -81,6 +81,22 @@ virtuoso_node(SparqlExpr *term)
 					  expr_call2(FN_CONCAT, text, expr_call2(FN_SUBSTR, sparql_text("?"), start)));
 }
 
+static SparqlExpr *
+one_if_in(SparqlExpr *value, List *elements)
+{
+	return sparql_if(sparql_in(value, elements), expr_integer(1), expr_integer(0));
+}
+
+/* Is the term one of the IRIs, or a literal with one of the texts?  Only IF() skips work. */
+SparqlExpr *
+virtuoso_text_in(SparqlExpr *term, List *iris, List *texts)
+{
+	return expr_call2(FN_EQUAL,
+					  sparql_if(expr_call1(FN_IS_LITERAL, term),
+								one_if_in(expr_call1(FN_STR, term), texts), one_if_in(term, iris)),
+					  expr_integer(1));
+}
+
 SparqlExpr *
 virtuoso_seconds(SparqlExpr *moment)
 {

@@ -29,9 +29,13 @@ typedef struct Facts
 	TermSorts sorts;
 	bool knows_single_valued;
 	bool is_single_valued;
-	double rows_paid;
+	double paid_for_single_valued;
+	bool knows_model;
+	Term model;
+	double paid_for_model;
 } Facts;
 
+static MemoryContext facts_context;
 static HTAB *known_facts;
 static uint64 known_version;
 
@@ -51,10 +55,14 @@ find_facts(Store *store, const Term *graph, const Term *predicate)
 	{
 		HASHCTL control = {.keysize = sizeof(FactsKey), .entrysize = sizeof(Facts)};
 
-		hash_destroy(known_facts);
+		if (facts_context == NULL)
+			facts_context =
+				AllocSetContextCreate(TopMemoryContext, "sparql_fdw facts", ALLOCSET_SMALL_SIZES);
 		known_facts = NULL;
+		MemoryContextReset(facts_context);
+		control.hcxt = facts_context;
 		known_facts =
-			hash_create("sparql_fdw predicate facts", 64, &control, HASH_ELEM | HASH_BLOBS);
+			hash_create("sparql_fdw facts", 64, &control, HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
 		known_version = store_version(store);
 	}
 
@@ -131,13 +139,14 @@ facts_object_sorts(Store *store, const Term *graph, const Term *predicate)
 }
 
 static bool
-read_single_valued(Store *store, const TermId *prefix)
+read_single_valued(Store *store, FactsKey key)
 {
 	StoreCursor *cursor = store_cursor_open(store, ORDER_GPSO, 1 << QUAD_SUBJECT);
+	TermId prefix[] = {key.graph, key.predicate};
 	TermId previous = UNBOUND_ID;
 	QuadRun run;
 
-	store_cursor_seek(cursor, prefix, prefix, 2);
+	store_cursor_seek(cursor, prefix, prefix, lengthof(prefix));
 	while (store_cursor_next(cursor, &run))
 	{
 		const TermId *subjects = run.column[QUAD_SUBJECT];
@@ -152,6 +161,18 @@ read_single_valued(Store *store, const TermId *prefix)
 	return true;
 }
 
+/* Adds to what has been spent for want of knowledge.  True once that would have paid for it. */
+static bool
+is_worth_reading(Store *store, const Facts *facts, double *rows_paid, double rows,
+				 double quads_per_row)
+{
+	TermId prefix[] = {facts->key.graph, facts->key.predicate};
+
+	*rows_paid += rows + ROWS_PER_USE;
+	return *rows_paid * quads_per_row >=
+		   store_estimate_range(store, ORDER_GPSO, prefix, prefix, lengthof(prefix));
+}
+
 bool
 facts_is_single_valued(Store *store, const Term *graph, const Term *predicate, double rows)
 {
@@ -159,16 +180,67 @@ facts_is_single_valued(Store *store, const Term *graph, const Term *predicate, d
 
 	if (facts == NULL)
 		return true;
-	if (!facts->knows_single_valued)
+	if (!facts->knows_single_valued &&
+		is_worth_reading(store, facts, &facts->paid_for_single_valued, rows, QUADS_PER_ROW))
 	{
-		TermId prefix[] = {facts->key.graph, facts->key.predicate};
-
-		facts->rows_paid += rows + ROWS_PER_USE;
-		if (facts->rows_paid * QUADS_PER_ROW <
-			store_estimate_range(store, ORDER_GPSO, prefix, prefix, lengthof(prefix)))
-			return false;
-		facts->is_single_valued = read_single_valued(store, prefix);
+		facts->is_single_valued = read_single_valued(store, facts->key);
 		facts->knows_single_valued = true;
 	}
 	return facts->is_single_valued;
+}
+
+static bool
+are_alike(const Term *a, const Term *b)
+{
+	return a->kind == TERM_LITERAL && b->kind == TERM_LITERAL && a->datatype == b->datatype &&
+		   str_equal(a->tag, b->tag);
+}
+
+/* A literal without text that all the objects are like, or else an unbound term. */
+static Term
+read_model(Store *store, FactsKey key)
+{
+	StoreCursor *cursor = store_cursor_open(store, ORDER_GPOS, 1 << QUAD_OBJECT);
+	MemoryContext batch =
+		AllocSetContextCreate(CurrentMemoryContext, "sparql_fdw objects", ALLOCSET_DEFAULT_SIZES);
+	TermId prefix[] = {key.graph, key.predicate};
+	Term *terms = palloc(QUAD_RUN_MAX * sizeof(Term));
+	Term model = {TERM_UNBOUND};
+	bool is_uniform = true;
+	QuadRun run;
+
+	store_cursor_seek(cursor, prefix, prefix, lengthof(prefix));
+	while (is_uniform && store_cursor_next(cursor, &run))
+	{
+		MemoryContext caller = MemoryContextSwitchTo(batch);
+
+		CHECK_FOR_INTERRUPTS();
+		store_decode(store, run.column[QUAD_OBJECT], run.count, terms);
+		MemoryContextSwitchTo(facts_context);
+		if (model.kind == TERM_UNBOUND)
+			model = (Term){terms[0].kind, terms[0].datatype, .tag = str_copy(terms[0].tag)};
+		MemoryContextSwitchTo(caller);
+
+		for (int i = 0; i < run.count; i++)
+			is_uniform &= are_alike(&terms[i], &model);
+		MemoryContextReset(batch);
+	}
+	MemoryContextDelete(batch);
+	return is_uniform ? model : (Term){TERM_UNBOUND};
+}
+
+bool
+facts_objects_are_like(Store *store, const Term *graph, const Term *predicate, const Term *model,
+					   double rows)
+{
+	Facts *facts = find_facts(store, graph, predicate);
+
+	if (facts == NULL)
+		return true;
+	if (!facts->knows_model && is_worth_reading(store, facts, &facts->paid_for_model, rows, 1))
+	{
+		facts->model = read_model(store, facts->key);
+		facts->knows_model = true;
+	}
+	return are_alike(&facts->model, model);
 }

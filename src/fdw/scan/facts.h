@@ -17,14 +17,20 @@ typedef bits32 TermSorts;
 #define SORTS_NODE (SORT_OF(ID_BLANK) | SORT_OF(ID_IRI))
 #define SORTS_ANY (~(TermSorts) 0)
 
-/* In both, an unbound graph is the default one. */
+/* In all of these, an unbound graph is the default one. */
 extern TermSorts facts_object_sorts(Store *store, const Term *graph, const Term *predicate);
 
 /*
- * Has no subject two objects?  To find out means reading them all.  So the answer is "false" until
+ * The next two must read every triple.  So their answer is "false" until
  * the rows that callers could have saved work on add up to enough to pay for that.
  */
+
+/* Has no subject two objects? */
 extern bool facts_is_single_valued(Store *store, const Term *graph, const Term *predicate,
 								   double rows);
+
+/* Are all objects literals with the datatype of the model, and its language if it has one? */
+extern bool facts_objects_are_like(Store *store, const Term *graph, const Term *predicate,
+								   const Term *model, double rows);
 
 #endif

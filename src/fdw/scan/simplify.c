@@ -282,6 +282,58 @@ sure_variable(Simplifier *simplifier, const SparqlExpr *test)
 	return is_only(simplifier, tested, sorts) ? tested->var : NO_VAR;
 }
 
+/* A literal that passes a test of a variable's language or datatype, if that is what it is. */
+static bool
+read_tag_test(const SparqlExpr *test, VarId *var, Term *model)
+{
+	const SparqlExpr *tag;
+	const SparqlExpr *wanted;
+
+	if (!expr_is_call(test, FN_EQUAL))
+		return false;
+	tag = linitial(test->args);
+	wanted = lsecond(test->args);
+	if (wanted->kind != EXPR_CONSTANT)
+		return false;
+
+	if (expr_is_call(tag, FN_DATATYPE) && wanted->term.kind == TERM_IRI)
+		*model = term_typed_literal(STR(""), wanted->term.text);
+	else if (expr_is_call(tag, FN_LANG) && wanted->term.datatype == DT_STRING)
+		*model = (Term){TERM_LITERAL, DT_LANG_STRING, .tag = wanted->term.text};
+	else
+		return false;
+
+	*var = ((SparqlExpr *) linitial(tag->args))->var;
+	return ((SparqlExpr *) linitial(tag->args))->kind == EXPR_VARIABLE;
+}
+
+/* Does a triple that every solution matches give the variable only literals like the model? */
+static bool
+is_always_like(Simplifier *simplifier, const Pattern *pattern, VarId var, const Term *model)
+{
+	const Term *graph;
+	ListCell *cell;
+
+	while (pattern->kind == PATTERN_LEFT_JOIN || pattern->kind == PATTERN_EXTEND)
+		pattern = pattern_input(pattern);
+	if (pattern->kind == PATTERN_JOIN)
+		pattern = llast(pattern->inputs);
+	graph = graph_inside(simplifier, pattern);
+	if (pattern->kind == PATTERN_GRAPH)
+		pattern = pattern_input(pattern);
+
+	foreach(cell, pattern->triples)
+	{
+		const TriplePattern *triple = lfirst(cell);
+
+		if (graph != NULL && triple->object.var == var && triple->predicate.var == NO_VAR &&
+			facts_objects_are_like(simplifier->store, graph, &triple->predicate.term, model,
+								   simplifier->touched_rows))
+			return true;
+	}
+	return false;
+}
+
 static SparqlExpr *
 drop_sure_tests(Simplifier *simplifier, SparqlExpr *condition, const Pattern *input)
 {
@@ -292,8 +344,12 @@ drop_sure_tests(Simplifier *simplifier, SparqlExpr *condition, const Pattern *in
 	foreach(cell, expr_conjuncts(condition))
 	{
 		VarId var = sure_variable(simplifier, lfirst(cell));
+		Term model;
 
-		if (var == NO_VAR || !bms_is_member(var, certain))
+		if (var != NO_VAR && bms_is_member(var, certain))
+			continue;
+		if (!read_tag_test(lfirst(cell), &var, &model) ||
+			!is_always_like(simplifier, input, var, &model))
 			kept = lappend(kept, lfirst(cell));
 	}
 	return expr_and(kept);
