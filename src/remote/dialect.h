@@ -24,7 +24,7 @@ typedef enum Quirk
 	QUIRK_EQUALITY_REPLACES = 1 << 8, /* after FILTER (?x = 7.0), ?x is 7.0 and not the stored 7 */
 	QUIRK_LANGUAGE_DATATYPE = 1 << 9, /* DATATYPE("a"@en) is an error */
 	QUIRK_ABORTS_ON_ERROR = 1 << 10,  /* an error fails the query, or gives some value */
-	QUIRK_SLOW_TERMS = 1 << 11,	  /* DATATYPE(), and STR() of an IRI, are very slow */
+	QUIRK_SLOW_TERMS = 1 << 11,		  /* DATATYPE(), and STR() of an IRI, are very slow */
 	QUIRK_CHANGES_NUMERIC_TYPES = 1 << 12, /* numbers come back with another datatype */
 
 	/* Made up for by the client. */
@@ -40,8 +40,10 @@ typedef struct Dialect
 	const char *signature; /* part of its Server header */
 	const char *host;	   /* a public one that hides that header */
 	bits32 quirks;
-	int max_values;	  /* rows in one VALUES; 0 for no limit */
-	int silent_limit; /* rows at which it cuts any result without a sign; 0 for none */
+	int max_values;			/* rows in one VALUES; 0 for no limit */
+	int silent_limit;		/* rows at which it cuts any result without a sign; 0 for none */
+	bool has_stable_labels; /* a blank node has the same label in every response */
+	bool looks_up_exists;	/* EXISTS starts from the outer row, and does not scan for each */
 } Dialect;
 
 extern const Dialect *dialect_standard(void);

@@ -172,7 +172,7 @@ attach(Translation *translation, Pattern *outer, const Attachment *attachment, L
 
 	translation->ignores_duplicates = true;
 	if (list_length(attachment->conditions) == 1 &&
-		unify_would_share_computed(&unifier, linitial(attachment->conditions)))
+		unify_prefers_keys(&unifier, linitial(attachment->conditions)))
 		test = test_against_keys(translation, &outer, attachment, &unifier, own);
 	else
 		test = test_existence(translation, &outer, attachment, &unifier, own);

@@ -10,7 +10,6 @@
 #include "catalog/pg_type_d.h"
 #include "nodes/nodeFuncs.h"
 
-#include "algebra/walk.h"
 #include "fdw/pushdown/translation.h"
 
 /* With no more digits than this in the divisor, a decimal quotient truncates rightly. */
@@ -63,7 +62,7 @@ binary_value(Translation *translation, const Call *call, NativeType type, const 
 	SparqlExpr *quotient;
 
 	/* Virtuoso fails to sort by an operation on one variable and itself. */
-	if (expr_equal(a->value, b->value) && !translation_has_errors(translation))
+	if (equal(linitial(call->args), lsecond(call->args)) && !translation_has_errors(translation))
 		return NULL;
 
 	if (is_named(call, "+"))

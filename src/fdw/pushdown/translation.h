@@ -263,7 +263,7 @@ extern List *unify_within(Unifier *unifier, List *conditions);
 extern List *unify_with_outer(Unifier *unifier, List *conditions, bool share_rigid, Pattern **outer,
 							  List **shared);
 extern List *unify_constants(Unifier *unifier, List *conditions, bool allow_values);
-extern bool unify_would_share_computed(Unifier *unifier, Expr *condition);
+extern bool unify_prefers_keys(Unifier *unifier, Expr *condition);
 extern SparqlExpr *unify_key(Translation *translation, Var *column, KeyKind kind);
 
 /* block.c */

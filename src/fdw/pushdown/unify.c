@@ -225,9 +225,12 @@ link_is_rigid(Unifier *unifier, const Link *link)
 		   class_of(translation_slot(unifier->translation, link->columns[0]))->rigid;
 }
 
-/* Would the variable that the condition shares be given its value by a subquery or a BIND? */
+/*
+ * Is a join with distinct keys better than EXISTS?  It is if the shared variable would be given its
+ * value by a subquery or a BIND, and where EXISTS might scan its pattern for each row.
+ */
 bool
-unify_would_share_computed(Unifier *unifier, Expr *condition)
+unify_prefers_keys(Unifier *unifier, Expr *condition)
 {
 	Translation *translation = unifier->translation;
 	const Slot *outer;
@@ -235,6 +238,10 @@ unify_would_share_computed(Unifier *unifier, Expr *condition)
 
 	if (!read_outer_link(unifier, condition, &link))
 		return false;
+
+	if (!translation->is_local &&
+		!remote_server_dialect(destination_remote(translation->destination))->looks_up_exists)
+		return true;
 
 	outer = translation_slot(translation, link.columns[1]);
 	return link_is_rigid(unifier, &link) ||
