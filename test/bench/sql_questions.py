@@ -66,8 +66,8 @@ QUESTIONS = [
              'SELECT (COUNT(*) AS ?c) {{ ?r a rev:Review; dc:title ?t '
              'FILTER CONTAINS(?t, "ness{letter}") }}'),
     Question("one product's offers",
-             "SELECT o.iri, o.delivery_days, v.label FROM offer o JOIN vendor v ON v.iri = o.vendor "
-             "WHERE o.product = '{product}'",
+             "SELECT o.iri, o.delivery_days, v.label FROM offer o "
+             "JOIN vendor v ON v.iri = o.vendor WHERE o.product = '{product}'",
              "SELECT ?o ?d ?l {{ ?o a b:Offer; b:product <{product}>; b:vendor ?v; "
              "b:deliveryDays ?d . ?v a b:Vendor; rdfs:label ?l }}"),
     Question("100 local keys",

@@ -76,10 +76,11 @@ _CITY = {
 
 
 def graph(seed, blank_nodes):
-    """Turtle. An endpoint relabels blank nodes in each response, so copies could not join on them."""
+    """Turtle. Copies from an endpoint could not be joined on its blank nodes."""
     rng = random.Random(seed)
     lines = []
-    for subjects, name, properties in (PEOPLE[:-2], "Person", _PERSON), (CITIES[:-1], "City", _CITY):
+    for subjects, name, properties in [(PEOPLE[:-2], "Person", _PERSON),
+                                       (CITIES[:-1], "City", _CITY)]:
         for subject in subjects:
             lines.append(f"<{subject}> a :{name} .")
             lines += [f"<{subject}> :{key} {draw(rng)} ."
@@ -160,17 +161,20 @@ TABLES = [
     Table("plain", _query("SELECT ?s ?name ?age { ?s :name ?name ; :age ?age }"), [
         Column("s", "text", "iri"), Column("name", "text", "text", "language 'fr'"),
         Column("age", "integer", "integer")]),
-    Table("maybe", _query("SELECT * { ?s a :Person OPTIONAL { ?s :city ?c OPTIONAL { ?c :size ?n } } }"), [
+    Table("maybe", _query("SELECT * { ?s a :Person "
+                          "OPTIONAL { ?s :city ?c OPTIONAL { ?c :size ?n } } }"), [
         Column("s", "text", "iri"), Column("c", "text", "iri", "kind 'iri'"),
         Column("size", "integer", "integer", "variable 'n'")]),
     Table("counted", _query("SELECT ?c (COUNT(*) AS ?n) { ?s :city ?c } GROUP BY ?c"), [
         Column("c", "text", "iri"), Column("n", "bigint", "integer")]),
     Table("either", _query("SELECT ?s ?t ?n { { ?s :label ?t } UNION { ?s :age ?n } }"), [
-        Column("s", "text", "iri"), Column("t", "text", "text"), Column("n", "integer", "integer")]),
+        Column("s", "text", "iri"), Column("t", "text", "text"),
+        Column("n", "integer", "integer")]),
     Table("first", _query("SELECT ?s ?n { ?s :age ?n FILTER isIRI(?s) } ORDER BY ?s LIMIT 9"), [
         Column("s", "text", "iri"), Column("n", "numeric", "numeric")]),
     Table("terms", _query("SELECT ?s ?p ?o { VALUES ?p { :name :place :age } ?s ?p ?o }"), [
-        Column("s", "text", "iri"), Column("p", "rdfterm", "term"), Column("o", "rdfterm", "term")]),
+        Column("s", "text", "iri"), Column("p", "rdfterm", "term"),
+        Column("o", "rdfterm", "term")]),
 ]
 
 # An ordinary table in both schemas, for key joins.

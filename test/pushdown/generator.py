@@ -121,7 +121,8 @@ class Generator:
         if form == 2:
             return f"{value} IS {negation}DISTINCT FROM {self._value(scope, family, 0)}"
         if form < 7 and family == "text" or form == 3 and family == "iri":
-            return f"{value} {negation}{self._pick('LIKE', 'ILIKE')} {_quote(self._pick(*_PATTERNS))}"
+            operator = self._pick("LIKE", "ILIKE")
+            return f"{value} {negation}{operator} {_quote(self._pick(*_PATTERNS))}"
         if form < 7 and family == "boolean":
             return f"{value} IS {negation}{self._pick('TRUE', 'FALSE', 'UNKNOWN')}"
         if form < 5 and family == "term":
@@ -152,7 +153,8 @@ class Generator:
                               if self._column(outer, family) and self._column(inner, family)))
         link = f"{self._column(outer, family)} = {self._column(inner, family)}"
         if self._chance(0.25):
-            link += f" AND {self._pick(self._condition(outer + inner, 1), self._link(outer, inner))}"
+            further = self._pick(self._condition(outer + inner, 1), self._link(outer, inner))
+            link += f" AND {further}"
         return link
 
     def _from(self, most_joins):
@@ -218,4 +220,5 @@ class Generator:
                 for n in range(len(outputs)))
             rest += self._pick("", " LIMIT 5", " LIMIT 3 OFFSET 2", " OFFSET 4",
                                " LIMIT (SELECT 4)")
-        return Query(f"SELECT {distinct}{', '.join(text for text, _ in outputs)} {rest}", is_ordered)
+        selected = ", ".join(text for text, _ in outputs)
+        return Query(f"SELECT {distinct}{selected} {rest}", is_ordered)

@@ -8,7 +8,8 @@ from support.process import wait_until
 
 JOINS = {
     "inner": "SELECT o.n, p.name FROM orders o JOIN product p ON p.iri = o.item",
-    "left": "SELECT o.n, p.name FROM orders o LEFT JOIN product p ON p.iri = o.item AND o.n > p.stock",
+    "left": "SELECT o.n, p.name FROM orders o LEFT JOIN product p "
+            "ON p.iri = o.item AND o.n > p.stock",
     "semi": "SELECT n FROM orders o WHERE EXISTS (SELECT FROM product p WHERE p.iri = o.item)",
     "anti": "SELECT n FROM orders o WHERE NOT EXISTS (SELECT FROM product p WHERE p.iri = o.item)",
     "foreign IN": "SELECT name FROM product WHERE iri IN (SELECT item FROM orders)",
@@ -23,8 +24,8 @@ def orders(shop):
     """A thousand keys, and some that are repeated, NULL or no IRI."""
     shop.db.execute("""CREATE TABLE public.orders AS
         SELECT n, 'http://shop/product' || n AS item FROM generate_series(1, 1000) n
-        UNION ALL VALUES (1, 'http://shop/product1'), (2, NULL), (3, 'a b'), (4, '> }'), (5, '_:b0'),
-                         (6, 'http://shop/%zz'), (7, '')""")
+        UNION ALL VALUES (1, 'http://shop/product1'), (2, NULL), (3, 'a b'), (4, '> }'),
+                         (5, '_:b0'), (6, 'http://shop/%zz'), (7, '')""")
     return shop
 
 
@@ -76,8 +77,7 @@ def test_update_from_a_foreign_table_rechecks_a_changed_row(module_shop):
                   "UPDATE basket SET item = 'http://shop/none' WHERE n = 2")
     with ThreadPoolExecutor(1) as pool:
         waiting = pool.submit(db.execute, update)
-        wait_until(lambda: other.value("SELECT count(*) FROM pg_locks WHERE pid = %s AND NOT granted",
-                                       [db.pid]))
+        wait_until(lambda: other.value("SELECT pg_blocking_pids(%s)", [db.pid]))
         other.execute("COMMIT")
         assert waiting.result() == 1
     assert db.rows("SELECT n, name FROM basket ORDER BY n") == [(2, None), (11, "Product 1")]

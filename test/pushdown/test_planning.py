@@ -13,15 +13,15 @@ def estimate(shop, schema, sql):
 
 def test_local_estimates_need_no_analyze(shop):
     assert estimate(shop, "local", "SELECT * FROM product") == pytest.approx(1200, rel=0.2)
-    assert estimate(shop, "local", "SELECT * FROM product WHERE stock = 3") == pytest.approx(120, rel=0.5)
+    assert 60 < estimate(shop, "local", "SELECT * FROM product WHERE stock = 3") < 180
     assert estimate(shop, "local", "SELECT * FROM product WHERE iri = 'http://shop/product1'") == 1
 
 
 @pytest.mark.parametrize("schema", ["local", "remote"])
 def test_analyze(shop, schema):
     shop.db.execute(f"SET LOCAL default_statistics_target = 1; ANALYZE {schema}.product")
-    assert shop.db.value(f"SELECT reltuples FROM pg_class WHERE oid = '{schema}.product'::regclass") == 1200
-    assert estimate(shop, schema, "SELECT * FROM product WHERE price IS NULL") == pytest.approx(400, rel=0.4)
+    assert estimate(shop, schema, "SELECT * FROM product") == 1200
+    assert 240 < estimate(shop, schema, "SELECT * FROM product WHERE price IS NULL") < 560
 
 
 def test_remote_estimate_counts_at_the_endpoint(shop):
@@ -64,7 +64,8 @@ def snooper(shop):
 def check_barrier(shop, role, relation):
     shop.db.execute(f"GRANT SELECT ON {relation} TO {role}; SET LOCAL ROLE {role}")
     shop.db.notices.clear()
-    assert shop.db.column(f"SELECT name FROM {relation} WHERE snoop(name) AND price > 0") == ["Product 7"]
+    names = shop.db.column(f"SELECT name FROM {relation} WHERE snoop(name) AND price > 0")
+    assert names == ["Product 7"]
     assert shop.db.notices == ["NOTICE:  saw Product 7\n"]
 
 
@@ -94,5 +95,5 @@ def test_row_security_of_a_parent_holds(shop, snooper, schema, condition):
 def test_pushed_join_needs_select_on_each_table(shop, snooper):
     shop.db.execute(f"GRANT SELECT ON local.product TO {snooper}; SET LOCAL ROLE {snooper}")
     assert shop.db.value("SELECT count(*) FROM local.product") == 1200
-    error = shop.db.error("SELECT count(*) FROM local.product p JOIN local.maker m ON m.iri = p.maker")
+    error = shop.db.error("SELECT FROM local.product p JOIN local.maker m ON m.iri = p.maker")
     assert error.pgcode == "42501"

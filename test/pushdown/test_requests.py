@@ -20,16 +20,17 @@ ONE_REQUEST = {
                  "ON m.iri = p.maker WHERE p.price < 9",
     "EXISTS": "SELECT iri FROM maker m WHERE EXISTS "
               "(SELECT FROM product p WHERE p.maker = m.iri AND p.price < 3)",
-    "IN a subquery": "SELECT iri FROM maker WHERE iri IN (SELECT maker FROM product WHERE price < 3)",
+    "IN a subquery": "SELECT iri FROM maker WHERE iri IN "
+                     "(SELECT maker FROM product WHERE price < 3)",
     "NOT EXISTS": "SELECT count(*) FROM product p WHERE NOT EXISTS "
                   "(SELECT FROM maker m WHERE p.maker = m.iri)",
     "aggregates": "SELECT count(*), count(price), sum(price), avg(stock), min(name), max(price), "
                   "count(DISTINCT maker), sum(DISTINCT stock) FROM product",
-    "aggregates of nothing": "SELECT count(*), sum(price), max(stock) FROM product WHERE stock > 99",
+    "no rows": "SELECT count(*), sum(price), max(stock) FROM product WHERE stock > 99",
     "HAVING": "SELECT m.country, sum(p.price) FROM product p JOIN maker m ON m.iri = p.maker "
               "GROUP BY 1 HAVING count(*) > 400",
     "DISTINCT": "SELECT DISTINCT stock FROM product",
-    "ORDER BY": "SELECT price, name FROM product ORDER BY price DESC NULLS LAST, 2 LIMIT 3 OFFSET 2",
+    "ORDER BY": "SELECT price, name FROM product ORDER BY 1 DESC NULLS LAST, 2 LIMIT 3 OFFSET 2",
     "top groups": "SELECT maker, avg(price) FROM product GROUP BY 1 ORDER BY 2 DESC LIMIT 2",
     "around GROUP BY": "SELECT m.country, g.n FROM per_maker g JOIN maker m ON m.iri = g.maker "
                        "WHERE g.n > 171",
@@ -47,6 +48,10 @@ def test_join_is_pushed_under_a_condition_that_is_not(shop):
     sql = ("SELECT p.name FROM product p JOIN maker m ON m.iri = p.maker "
            "WHERE p.name ~ '7$' AND m.country = 'C1'")
     assert len(shop.requests(sql)) == 1
+
+
+def test_aggregate_has_a_row_though_nothing_can_match(shop):
+    assert len(shop.requests("SELECT count(*), sum(price) FROM product WHERE iri IS NULL")) == 1
 
 
 def test_limit_stays_above_a_local_filter(shop):
@@ -104,8 +109,8 @@ def test_parameters_of_a_generic_plan(shop, schema):
         assert names("http://shop/maker1", "NaN", products, 9) == []
         assert names("http://shop/maker1", 0, [], 9) == []
         assert names(None, 0, products, 9) == names('> } "\\', 0, products, 9) == []
-        if schema == "remote":
-            assert shop.fetched("EXECUTE chosen ('http://shop/maker1', 2, '{http://shop/product8}', 5)") == 1
+        sql = "EXECUTE chosen ('http://shop/maker1', 2, '{http://shop/product8}', 5)"
+        assert shop.fetched(sql) == (schema == "remote")
     finally:
         shop.db.execute("DEALLOCATE chosen")
 

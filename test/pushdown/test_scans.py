@@ -48,7 +48,8 @@ def test_class_tables(db, create):
 
 def test_triple_tables(db, create):
     create("subject text, predicate text, object text, graph text", "")
-    numbers = "SELECT object, graph FROM t WHERE subject = 'http://e/a' AND predicate = 'http://e/n'"
+    numbers = ("SELECT object, graph FROM t "
+               "WHERE subject = 'http://e/a' AND predicate = 'http://e/n'")
     assert db.rows(f"{numbers} ORDER BY 1") == [("1", None), ("10", "http://e/g")]
     assert db.rows(f"{numbers} AND graph IS NULL") == [("1", None)]
     assert db.rows(f"{numbers} AND graph = 'http://e/g'") == [("10", "http://e/g")]
@@ -77,7 +78,8 @@ def test_term_that_does_not_fit(db, create):
 
     db.execute("ALTER FOREIGN TABLE t OPTIONS (ADD on_error 'null')")
     assert db.column("SELECT n FROM t ORDER BY n") == [1, 2, None]
-    assert db.rows("SELECT count(n), sum(n), count(*) FILTER (WHERE n IS NULL) FROM t") == [(2, 3, 1)]
+    assert db.rows("SELECT count(n), sum(n) FROM t") == [(2, 3)]
+    assert db.value("SELECT count(*) FROM t WHERE n IS NULL") == 1
 
 
 def test_entailment_and_serql_in_a_join(db):
@@ -96,8 +98,9 @@ def test_wikidata_label_service_is_sent_as_written(db):
                 "itemLabel": {"type": "literal", "value": label, "xml:lang": language}}
 
     with ScriptedEndpoint() as endpoint:
-        endpoint.script(json.dumps({"head": {"vars": ["item", "itemLabel"]}, "results": {"bindings": [
-            binding("Q1", "Tom", "en"), binding("Q2", "Tim", "en"), binding("Q3", "Tom", "de")]}}))
+        cats = [binding("Q1", "Tom", "en"), binding("Q2", "Tim", "en"), binding("Q3", "Tom", "de")]
+        endpoint.script(json.dumps({"head": {"vars": ["item", "itemLabel"]},
+                                    "results": {"bindings": cats}}))
         db.execute(f"""CREATE FOREIGN TABLE cat
               (item text, name text OPTIONS (variable 'itemLabel', language 'en'))
             SERVER {create_server(db, endpoint.url)} OPTIONS (query $$
@@ -128,8 +131,9 @@ def test_bsbm_join_locally_and_in_one_request_to_virtuoso(bsbm_db, bsbm_virtuoso
           FILTER(?x < 20 && REGEX(STR(?c), "#(DE|JP)$")) }}"""]) > 100
 
     server = create_server(db, bsbm_virtuoso.url)
-    db.execute('CREATE SCHEMA remote; IMPORT FOREIGN SCHEMA "default" LIMIT TO (offer, product, vendor) '
-               f"FROM SERVER {server} INTO remote; SET LOCAL search_path = remote, public")
+    db.execute("CREATE SCHEMA remote; SET LOCAL search_path = remote, public")
+    db.execute('IMPORT FOREIGN SCHEMA "default" LIMIT TO (offer, product, vendor) '
+               f"FROM SERVER {server} INTO remote")
     assert db.rows(sql) == local
     plan = "\n".join(db.column(f"EXPLAIN ANALYZE {sql}"))
     assert plan.count("Remote Requests") == plan.count("Remote Requests: 1\n") == 1

@@ -125,6 +125,7 @@ write_request(const Pushed *pushed, List *targets, Recipe *recipe)
 		query.pattern = pattern_slice(query.pattern, offset, limit);
 
 	recipe->query = write_query(&query);
+	recipe->has_one_row = pushed->selection.grouped && pushed->selection.group_keys == NIL;
 	recipe->outputs = request->outputs;
 	recipe->parameters = request->parameters;
 	recipe->user = pushed->selection.destination->user;

@@ -136,9 +136,12 @@ push_grouping(PlannerInfo *root, const Pushed *input, RelOptInfo *rel, GroupPath
 	if (pushed == NULL)
 		return;
 
+	/* One row leaves nothing to save, and the scan can make up for an endpoint that omits it. */
+	pushed->can_grow = pushed->selection.group_keys != NIL;
+
 	foreach(cell, having)
 	{
-		if (pushed->selection.aggregates != NIL &&
+		if (pushed->can_grow && pushed->selection.aggregates != NIL &&
 			selection_accepts_condition(&pushed->selection, lfirst(cell)))
 			pushed->selection.having = lappend(pushed->selection.having, lfirst(cell));
 		else

@@ -146,13 +146,8 @@ translate_rows(Translation *translation, const Selection *selection, List *targe
 
 	pattern = grouping_translate(translation, selection, pattern);
 
-	/*
-	 * Not every endpoint takes HAVING without GROUP BY, and Virtuoso loses track of aggregates in
-	 * expressions.  Neither matters once the groups come from a subquery.
-	 */
-	if (pattern != NULL && selection->aggregates != NIL &&
-		((selection->having != NIL && selection->group_keys == NIL) ||
-		 !translation_has_errors(translation)))
+	/* Virtuoso loses track of aggregates in expressions, unless they come from a subquery. */
+	if (pattern != NULL && selection->aggregates != NIL && !translation_has_errors(translation))
 		pattern = pattern_project(pattern, scope_to_list(scope_possible(pattern)));
 	foreach(cell, selection->having)
 	{

@@ -93,6 +93,7 @@ move_recipe(Tape *tape, Recipe *recipe)
 	recipe->touched_rows = move_int(tape, (int) Min(recipe->touched_rows, PG_INT32_MAX));
 	recipe->parameters = move_structs(tape, recipe->parameters, sizeof(Parameter), move_parameter);
 	recipe->computes_slice = move_int(tape, recipe->computes_slice);
+	recipe->has_one_row = move_int(tape, recipe->has_one_row);
 	recipe->outputs = move_structs(tape, recipe->outputs, sizeof(Output), move_output);
 	recipe->attributes = move_node(tape, recipe->attributes);
 	recipe->checks_columns = move_int(tape, recipe->checks_columns);

@@ -18,6 +18,7 @@ typedef struct Recipe
 	List *parameters;
 	bool computes_slice; /* the last two of fdw_exprs are OFFSET and LIMIT */
 
+	bool has_one_row; /* of aggregates, even over nothing */
 	List *outputs;
 	List *attributes; /* where each output goes in the row; negative if only its term is needed */
 	bool checks_columns; /* the query leaves kind, language and datatype to the scan */

@@ -166,6 +166,12 @@ next_solution(ForeignScanRun *run)
 	do
 		solution = solutions_next(run->answer);
 	while (solution != NULL && !row_is_kept(run->reader, solution));
+
+	/* An endpoint that sees that nothing can match may forget that there is a group all the same.
+	 */
+	if (solution == NULL && run->recipe->has_one_row && !run->gave_row)
+		solution = palloc0(run->answer->width * sizeof(Term));
+	run->gave_row = true;
 	MemoryContextSwitchTo(caller);
 	return solution;
 }
@@ -219,7 +225,7 @@ restart_scan(ForeignScanState *node)
 	ForeignScanRun *run = node->fdw_state;
 
 	stop_scan(run);
-	run->is_finished = false;
+	run->is_finished = run->gave_row = false;
 }
 
 static void

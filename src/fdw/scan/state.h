@@ -26,6 +26,7 @@ typedef struct ForeignScanRun
 	MemoryContext context; /* of one pass over the rows */
 	Solutions *answer;	   /* NULL before the pass has started, and after its end */
 	bool is_finished;
+	bool gave_row;
 
 	/* For asynchronous append to wait on; open once there is a closer. */
 	pgsocket socket;
