@@ -65,7 +65,7 @@ add_triple(void *arg, const Term *triple)
 	self->triples_read++;
 }
 
-/* When it gives up, Fuseki ends the document with a banner that is a valid comment. */
+/* Unlike a file, an answer has no reason to end with such a comment but to report a failure. */
 static bool
 ends_with_banner(Str end)
 {
@@ -104,9 +104,10 @@ parse_document(GraphAnswer *self, Source *source)
 		MemoryContextSwitchTo(context);
 		error = CopyErrorData();
 		FlushErrorState();
-		exchange_fail(self->exchange, ERRCODE_FDW_ERROR,
-					  psprintf("the response is not a complete RDF document: %s", error->message),
-					  NULL);
+		if (!body_was_abandoned(source))
+			exchange_fail(
+				self->exchange, ERRCODE_FDW_ERROR,
+				psprintf("the response is not a complete RDF document: %s", error->message), NULL);
 	}
 	PG_END_TRY();
 }
@@ -114,16 +115,18 @@ parse_document(GraphAnswer *self, Source *source)
 static void
 read_document(GraphAnswer *self, Source *source)
 {
-	const Excerpt *excerpt = exchange_excerpt(self->exchange);
-
-	if (excerpt->total == 0 && !format_is_rdf(format_from_media_type(source->media_type)))
-		exchange_fail(self->exchange, ERRCODE_FDW_ERROR, "the response is empty", NULL);
-	if (exchange_header(self->exchange, "X-SPARQL-MaxRows") != NULL)
-		exchange_fail(self->exchange, ERRCODE_FDW_ERROR,
-					  "the answer is incomplete: it was truncated at the endpoint's cap",
-					  "Set the server's \"dialect\" and \"page_size\" options.");
-	parse_document(self, source);
-	if (ends_with_banner(excerpt_end(excerpt)))
+	/* No triple is returned before the last is read, so a retry is possible until then. */
+	for (;;)
+	{
+		body_check_start(source, "Set the server's \"dialect\" and \"page_size\" options.");
+		parse_document(self, source);
+		if (!body_was_abandoned(source))
+			break;
+		tuplesort_reset(self->sort);
+		self->triples_read = 0;
+		source = body_open(self->exchange, true);
+	}
+	if (ends_with_banner(excerpt_end(exchange_excerpt(self->exchange))))
 		exchange_fail(self->exchange, ERRCODE_FDW_ERROR,
 					  "the answer is incomplete: it ends with an error notice", NULL);
 	exchange_close(self->exchange, true, self->triples_read);
@@ -260,7 +263,7 @@ must_use_solutions(GraphAnswer *self)
 static void
 read_graph(GraphAnswer *self)
 {
-	Source *source = self->exchange != NULL ? body_open(self->exchange) : NULL;
+	Source *source = self->exchange != NULL ? body_open(self->exchange, true) : NULL;
 
 	self->sort =
 		tuplesort_begin_datum(BYTEAOID, lookup_type_cache(BYTEAOID, TYPECACHE_LT_OPR)->lt_opr,

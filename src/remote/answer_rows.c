@@ -24,6 +24,7 @@ typedef struct RowAnswer
 	Term *repaired;
 	const Term *row; /* read, and not yet returned */
 	bool finished;
+	bool may_have_more; /* the last page was full, or said to be capped */
 
 	/* The current request. */
 	MemoryContext page_context;
@@ -36,6 +37,12 @@ typedef struct RowAnswer
 	List *held; /* rows that count only once the response has proved whole */
 } RowAnswer;
 
+static char *
+write_page(void *paging)
+{
+	return paging_text(paging);
+}
+
 static void
 request_page(RowAnswer *self)
 {
@@ -44,6 +51,8 @@ request_page(RowAnswer *self)
 		.purpose = EXCHANGE_QUERY,
 		.accept = server->format == REMOTE_FORMAT_XML ? ACCEPT_XML : ACCEPT_JSON,
 		.counters = self->answer.counters,
+		.rewrite = write_page,
+		.rewrite_arg = self->paging,
 	};
 	MemoryContext caller;
 
@@ -54,22 +63,8 @@ request_page(RowAnswer *self)
 	self->page_rows = 0;
 	self->body_ended = false;
 	request.text = paging_text(self->paging);
-	self->dialect = learned_dialect(server);
 	self->exchange = exchange_start(server, &request);
 	MemoryContextSwitchTo(caller);
-}
-
-/* Pages written for two dialects may be sorted in two ways, so start again once it is known. */
-static bool
-restart_for_dialect(RowAnswer *self)
-{
-	bits32 news = learned_dialect(self->answer.server)->quirks & ~self->dialect->quirks;
-
-	if (!paging_is_on(self->paging) || (news & QUIRK_CAPS_SORTED_ROWS) == 0)
-		return false;
-	exchange_close(self->exchange, false, 0);
-	request_page(self);
-	return true;
 }
 
 static void
@@ -148,6 +143,18 @@ repair_row(RowAnswer *self, const Term *row)
 	return self->repaired;
 }
 
+/* An endpoint that sends the same short page whatever the OFFSET has sent all that it has. */
+static void
+end_at_repeated_page(RowAnswer *self)
+{
+	if (self->may_have_more)
+		exchange_fail(self->exchange, ERRCODE_FDW_ERROR,
+					  "it ignored the OFFSET of a page, or its data changed between two pages",
+					  NULL);
+	exchange_close(self->exchange, false, 0);
+	self->finished = true;
+}
+
 static void
 take_row(RowAnswer *self, const Term *row)
 {
@@ -158,6 +165,11 @@ take_row(RowAnswer *self, const Term *row)
 	if (paging_is_on(self->paging) && self->page_rows > paging_limit(self->paging))
 		exchange_fail(self->exchange, ERRCODE_FDW_ERROR, "it ignored the LIMIT of a page",
 					  "Remove the option \"page_size\".");
+	if (!paging_note_row(self->paging, row, self->answer.solutions.width, self->page_rows == 1))
+	{
+		end_at_repeated_page(self);
+		return;
+	}
 	if (self->answer.counters != NULL)
 		self->answer.counters->rows++;
 
@@ -180,7 +192,8 @@ end_response(RowAnswer *self)
 		check_cap(self, self->page_rows);
 	exchange_close(self->exchange, true, self->page_rows);
 
-	if (paging_advance(self->paging, self->page_rows))
+	self->may_have_more = self->announced_cap > 0 || self->page_rows == paging_limit(self->paging);
+	if (paging_advance(self->paging, self->page_rows, self->announced_cap > 0))
 		request_page(self);
 	else
 		self->finished = true;
@@ -226,8 +239,7 @@ step(RowAnswer *self)
 		case EXCHANGE_WAITING:
 			return false;
 		case EXCHANGE_BEGUN:
-			if (!restart_for_dialect(self))
-				begin_response(self);
+			begin_response(self);
 			break;
 		case EXCHANGE_DATA:
 			results_reader_feed(self->reader, data.data, data.len);

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "formats/format.h"
 #include "remote/body.h"
 #include "term/chars.h"
 
@@ -12,7 +13,22 @@ typedef struct Body
 	Source source;
 	Exchange *exchange;
 	Str unread;
+	bool has_begun;
+	bool is_abandoned;
 } Body;
+
+/* When it gives up, Fuseki ends the document with a banner that is a valid comment. */
+static void
+check_end(Body *body)
+{
+	const char *end = str_to_cstring(excerpt_end(exchange_excerpt(body->exchange)));
+	const char *banner = strstr(end, "##  ");
+
+	if (banner != NULL &&
+		(strstr(banner, "Query cancelled") != NULL || strstr(banner, "Incomplete results") != NULL))
+		exchange_fail(body->exchange, ERRCODE_FDW_ERROR,
+					  "the document is incomplete: it ends with an error notice", NULL);
+}
 
 static void
 refill(Body *body)
@@ -21,9 +37,13 @@ refill(Body *body)
 
 	do
 		event = exchange_wait(body->exchange, &body->unread);
-	while (event == EXCHANGE_BEGUN);
-	if (event == EXCHANGE_ENDED)
+	while (event == EXCHANGE_BEGUN && !body->has_begun);
+	body->has_begun = true;
+	body->is_abandoned = event == EXCHANGE_BEGUN;
+	if (event != EXCHANGE_DATA)
 		body->unread.len = 0;
+	if (event == EXCHANGE_ENDED)
+		check_end(body);
 }
 
 static int
@@ -32,7 +52,7 @@ body_read(Source *source, char *buffer, int size)
 	Body *body = (Body *) source;
 	int count;
 
-	if (body->unread.len == 0)
+	if (body->unread.len == 0 && !body->is_abandoned)
 		refill(body);
 	count = Min(size, body->unread.len);
 	if (count > 0)
@@ -68,7 +88,7 @@ is_web_page(Str start)
 }
 
 Source *
-body_open(Exchange *exchange)
+body_open(Exchange *exchange, bool can_restart)
 {
 	Body *body = palloc0(sizeof(Body));
 	Source *source = &body->source;
@@ -76,7 +96,8 @@ body_open(Exchange *exchange)
 
 	body->exchange = exchange;
 	refill(body);
-	exchange_commit(exchange);
+	if (!can_restart)
+		exchange_commit(exchange);
 	if (is_web_page(excerpt_start(exchange_excerpt(exchange))))
 		exchange_fail(exchange, ERRCODE_FDW_ERROR, "the response is an HTML page, and not RDF",
 					  NULL);
@@ -91,4 +112,23 @@ body_open(Exchange *exchange)
 	source->read = body_read;
 	source->close = body_close;
 	return source;
+}
+
+bool
+body_was_abandoned(const Source *source)
+{
+	return ((const Body *) source)->is_abandoned;
+}
+
+void
+body_check_start(const Source *source, const char *cap_hint)
+{
+	Exchange *exchange = ((const Body *) source)->exchange;
+
+	if (exchange_excerpt(exchange)->total == 0 &&
+		!format_is_rdf(format_from_media_type(source->media_type)))
+		exchange_fail(exchange, ERRCODE_FDW_ERROR, "the response is empty", NULL);
+	if (exchange_header(exchange, "X-SPARQL-MaxRows") != NULL)
+		exchange_fail(exchange, ERRCODE_FDW_ERROR,
+					  "the answer is incomplete: it was truncated at the endpoint's cap", cap_hint);
 }

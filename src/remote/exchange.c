@@ -38,6 +38,7 @@ struct Exchange
 	/* What the next attempt will send. */
 	Url url;
 	HttpCredentials credentials;
+	const Dialect *dialect; /* that the text was written for */
 	bool must_post;
 	int redirects;
 	int retries;
@@ -141,6 +142,7 @@ exchange_start(const RemoteServer *server, const ExchangeRequest *request)
 	exchange->attempt_context =
 		AllocSetContextCreate(CurrentMemoryContext, "sparql_fdw request", ALLOCSET_SMALL_SIZES);
 	exchange->must_post = is_update;
+	exchange->dialect = learned_dialect(server);
 	exchange->credentials = server->credentials;
 	if (server->credentials.auth == HTTP_AUTH_AUTO && server->credentials.user != NULL &&
 		learned_about(server)->wants_digest)
@@ -314,9 +316,26 @@ switch_to_post(Exchange *exchange)
 
 	if (exchange->request.text == NULL || exchange->method != HTTP_GET ||
 		exchange->server->method != REMOTE_METHOD_AUTO ||
-		!(status == 405 || status == 413 || status == 414 || status == 431))
+		!(status == 405 || status == 413 || status == 414 || status == 431 || status == 501))
 		return false;
 	exchange->must_post = true;
+	start_attempt(exchange, 0);
+	return true;
+}
+
+static bool
+switch_dialect(Exchange *exchange)
+{
+	ExchangeRequest *request = &exchange->request;
+	const char *text;
+
+	if (request->rewrite == NULL || learned_dialect(exchange->server) == exchange->dialect)
+		return false;
+	exchange->dialect = learned_dialect(exchange->server);
+	text = request->rewrite(request->rewrite_arg);
+	if (strcmp(text, request->text) == 0)
+		return false;
+	request->text = MemoryContextStrdup(exchange->context, text);
 	start_attempt(exchange, 0);
 	return true;
 }
@@ -381,7 +400,7 @@ handle_probe_event(Exchange *exchange, const HttpEvent *event)
 	{
 		if (follow_redirect(exchange))
 			return EXCHANGE_WAITING;
-		learned_from_head(exchange->server, exchange->head);
+		learned_from_head(exchange->server, exchange->status, exchange->head);
 	}
 	exchange->ended = true;
 	return EXCHANGE_ENDED;
@@ -420,6 +439,13 @@ handle_event(Exchange *exchange, const HttpEvent *event)
 	record_event(exchange, event);
 	if (exchange->request.purpose == EXCHANGE_PROBE)
 		return handle_probe_event(exchange, event);
+	if (event->kind == HTTP_EVENT_HEAD && exchange->request.purpose != EXCHANGE_DOCUMENT &&
+		exchange->status / 100 != 3)
+	{
+		learned_from_head(exchange->server, exchange->status, exchange->head);
+		if (switch_dialect(exchange))
+			return EXCHANGE_WAITING;
+	}
 
 	/* A refusal is read for long enough to quote it, which mostly keeps its connection alive. */
 	if (exchange->status != 0 && !is_success(exchange))
@@ -432,8 +458,6 @@ handle_event(Exchange *exchange, const HttpEvent *event)
 	switch (event->kind)
 	{
 		case HTTP_EVENT_HEAD:
-			if (exchange->request.purpose != EXCHANGE_DOCUMENT)
-				learned_from_head(exchange->server, exchange->head);
 			return EXCHANGE_BEGUN;
 		case HTTP_EVENT_DATA:
 			check_reported_faults(exchange, exchange->head);

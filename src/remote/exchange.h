@@ -24,6 +24,10 @@ typedef struct ExchangeRequest
 	const char *etag;
 	const char *last_modified;
 	RemoteCounters *counters; /* may be NULL */
+
+	/* Optional: writes the text anew for a dialect that the response has revealed. */
+	char *(*rewrite)(void *arg);
+	void *rewrite_arg;
 } ExchangeRequest;
 
 typedef enum ExchangeEvent

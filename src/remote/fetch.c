@@ -41,13 +41,14 @@ remote_fetch(const char *url, const FetchOptions *options)
 	Exchange *exchange = exchange_start(server, &request);
 	Fetched *fetched = palloc0(sizeof(Fetched));
 
-	fetched->source = body_open(exchange);
+	fetched->source = body_open(exchange, false);
 	if (exchange_status(exchange) == 304)
 	{
 		source_close(fetched->source);
 		*fetched = (Fetched){.etag = options->etag, .last_modified = options->last_modified};
 		return fetched;
 	}
+	body_check_start(fetched->source, NULL);
 	fetched->etag = find_validator(exchange, "ETag");
 	fetched->last_modified = find_validator(exchange, "Last-Modified");
 	return fetched;

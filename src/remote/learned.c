@@ -5,9 +5,11 @@
 #include "postgres.h"
 
 #include "common/hashfn.h"
+#include "miscadmin.h"
 #include "utils/hsearch.h"
 #include "utils/plancache.h"
 
+#include "remote/dialect_notes.h"
 #include "remote/learned.h"
 #include "remote/url.h"
 
@@ -17,7 +19,8 @@ Learned *
 learned_about(const RemoteServer *server)
 {
 	uint64 key = hash_bytes_extended((const unsigned char *) server->endpoint,
-									 (int) strlen(server->endpoint), server->oid);
+									 (int) strlen(server->endpoint),
+									 (uint64) MyDatabaseId << 32 | server->oid);
 	Learned *learned;
 	bool found;
 
@@ -36,6 +39,8 @@ learned_about(const RemoteServer *server)
 		if (url_parse(server->endpoint, &url) == NULL)
 			learned->dialect = dialect_from_host(url.host);
 	}
+	if (learned->dialect == NULL)
+		learned->dialect = dialect_notes_find(key);
 	return learned;
 }
 
@@ -49,17 +54,29 @@ learned_dialect(const RemoteServer *server)
 	return dialect != NULL ? dialect : dialect_standard();
 }
 
+/* Redirects, denials and outages may be the work of a proxy in front of the endpoint. */
+static bool
+comes_from_endpoint(int status)
+{
+	return status / 100 == 2 || status == 400 || status == 405 || status == 500 || status == 501;
+}
+
 void
-learned_from_head(const RemoteServer *server, Str head)
+learned_from_head(const RemoteServer *server, int status, Str head)
 {
 	const char *software = http_find_header(head, "Server");
 	const Dialect *revealed = software != NULL ? dialect_from_signature(software) : NULL;
 	Learned *learned;
 
-	if (server->dialect != NULL)
+	if (server->dialect != NULL || (revealed == NULL && !comes_from_endpoint(status)))
 		return;
 	learned = learned_about(server);
 	learned->dialect = revealed != NULL ? revealed : learned_dialect(server);
+
+	/* If it no longer shows the dialect that it had, the next connection finds out afresh. */
+	dialect_notes_put(learned->key, revealed != NULL || learned->dialect == dialect_standard() ?
+										learned->dialect :
+										NULL);
 	if ((learned->dialect->quirks & learned->assumed_absent) == 0)
 		return;
 

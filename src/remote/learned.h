@@ -22,6 +22,6 @@ extern Learned *learned_about(const RemoteServer *server);
 extern const Dialect *learned_dialect(const RemoteServer *server);
 
 /* Reads the head of a response.  Raises an error if the request rested on a wrong guess. */
-extern void learned_from_head(const RemoteServer *server, Str head);
+extern void learned_from_head(const RemoteServer *server, int status, Str head);
 
 #endif

@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include "common/hashfn.h"
+
 #include "algebra/build.h"
 #include "algebra/scope.h"
 #include "algebra/walk.h"
@@ -74,6 +76,25 @@ order_fully(const Pattern *unsliced)
 	return projection == unsliced ? ordered : pattern_distinct(ordered);
 }
 
+static bool
+sorts_by_columns(const Pattern *unsliced)
+{
+	const Pattern *projection = find_projection(unsliced);
+	const Pattern *input = pattern_input(projection);
+	ListCell *cell;
+
+	if (input->kind != PATTERN_ORDER)
+		return true;
+	foreach(cell, input->order)
+	{
+		const SparqlExpr *key = ((OrderKey *) lfirst(cell))->expr;
+
+		if (key->kind != EXPR_VARIABLE || !list_member_int(projection->vars, key->var))
+			return false;
+	}
+	return true;
+}
+
 Paging *
 paging_begin(RemoteServer *server, const SparqlQuery *query, int page_size)
 {
@@ -96,6 +117,7 @@ paging_begin(RemoteServer *server, const SparqlQuery *query, int page_size)
 	if (page_size > 0 && paging_is_repeatable(query->pattern))
 	{
 		paging->ordered = order_fully(paging->unsliced);
+		paging->sorts_by_columns = sorts_by_columns(paging->unsliced);
 		paging->is_trial =
 			paging->remaining != NO_LIMIT && paging->remaining <= Min(page_size, MAX_TRIAL_ROWS);
 	}
@@ -111,6 +133,13 @@ paging_limit(const Paging *paging)
 										   Min(paging->remaining, paging->page_size);
 }
 
+/* There is no need to ask: a request is written again if its response reveals a dialect. */
+static bool
+has_quirk(const Paging *paging, Quirk quirk)
+{
+	return (learned_dialect(paging->server)->quirks & quirk) != 0;
+}
+
 static bool
 needs_sort_in_subquery(const Paging *paging, const Pattern *pattern)
 {
@@ -119,10 +148,9 @@ needs_sort_in_subquery(const Paging *paging, const Pattern *pattern)
 	if (pattern_input(find_projection(pattern))->kind != PATTERN_ORDER ||
 		(paging->offset == 0 && limit == NO_LIMIT))
 		return false;
-	if (limit == NO_LIMIT || limit > USUAL_SORTED_ROWS_CAP - paging->offset)
-		return remote_server_has_quirk(paging->server, QUIRK_CAPS_SORTED_ROWS);
-	return paging_is_on(paging) &&
-		   (learned_dialect(paging->server)->quirks & QUIRK_CAPS_SORTED_ROWS);
+	return has_quirk(paging, QUIRK_CAPS_SORTED_ROWS) &&
+		   (paging_is_on(paging) || limit == NO_LIMIT ||
+			limit > USUAL_SORTED_ROWS_CAP - paging->offset);
 }
 
 char *
@@ -137,29 +165,47 @@ paging_text(const Paging *paging)
 	{
 		if (needs_sort_in_subquery(paging, pattern))
 			pattern = pattern_project(pattern, find_projection(pattern)->vars);
-		if (limit == NO_LIMIT && paging->offset > 0 &&
-			remote_server_has_quirk(paging->server, QUIRK_OFFSET_NEEDS_LIMIT))
+		if (limit == NO_LIMIT && paging->offset > 0 && has_quirk(paging, QUIRK_OFFSET_NEEDS_LIMIT))
 			limit = PG_INT32_MAX;
 		request.pattern = pattern_slice(pattern, paging->offset, limit);
 	}
 	return write_query(&request);
 }
 
+bool
+paging_note_row(Paging *paging, const Term *row, int width, bool is_first)
+{
+	uint64 hash = 0;
+
+	if (!paging->sorts_by_columns || (!is_first && paging->page.rows_differ))
+		return true;
+	for (int i = 0; i < width; i++)
+		hash = hash_combine64(hash, row[i].kind != TERM_UNBOUND ? term_hash(&row[i]) : 0);
+	if (!is_first)
+	{
+		paging->page.rows_differ = hash != paging->page.first_row;
+		return true;
+	}
+	paging->page = (PageMark){hash};
+	return !paging->previous_page.rows_differ || hash != paging->previous_page.first_row;
+}
+
 /*
  * A short page may be the endpoint's cap, which not all announce.  So the end is a page that is
- * empty, or shorter than an earlier one.
+ * empty, or shorter than an earlier one, or has a single row, which is nobody's secret cap.
  */
 bool
-paging_advance(Paging *paging, int64 rows)
+paging_advance(Paging *paging, int64 rows, bool is_capped)
 {
 	if (!paging_is_on(paging) || rows == 0 || rows == paging->remaining ||
-		rows < paging->fullest_page)
+		(!is_capped && (rows < paging->fullest_page || (rows == 1 && paging->page_size > 1))))
 		return false;
 	if (paging->is_trial)
 	{
 		paging->is_trial = false;
 		return true;
 	}
+	paging->previous_page = paging->page;
 	paging->fullest_page = rows;
 	paging->offset += rows;
 	if (paging->remaining != NO_LIMIT)

@@ -8,6 +8,12 @@
 #include "algebra/algebra.h"
 #include "remote/server.h"
 
+typedef struct PageMark
+{
+	uint64 first_row; /* its hash */
+	bool rows_differ;
+} PageMark;
+
 typedef struct Paging
 {
 	RemoteServer *server;
@@ -25,6 +31,11 @@ typedef struct Paging
 	int64 remaining; /* under the query's own LIMIT, or NO_LIMIT */
 	int64 page_size;
 	int64 fullest_page;
+
+	/* To tell an endpoint that ignores OFFSET: sorted pages of unlike rows never begin alike. */
+	bool sorts_by_columns;
+	PageMark page;
+	PageMark previous_page;
 } Paging;
 
 extern Paging *paging_begin(RemoteServer *server, const SparqlQuery *query, int page_size);
@@ -39,8 +50,11 @@ paging_is_on(const Paging *paging)
 extern char *paging_text(const Paging *paging);
 extern int64 paging_limit(const Paging *paging);
 
+/* Notes a row of the current response.  False if that proves to be the last page over again. */
+extern bool paging_note_row(Paging *paging, const Term *row, int width, bool is_first);
+
 /* Moves past a response of that many rows; false if it was the last. */
-extern bool paging_advance(Paging *paging, int64 rows);
+extern bool paging_advance(Paging *paging, int64 rows, bool is_capped);
 
 /* With RAND() and its like, each request would be cut from a different answer. */
 extern bool paging_is_repeatable(const Pattern *pattern);

@@ -57,7 +57,7 @@ extern RemoteServer *remote_server_open(Oid server, Oid user, List *table_option
 extern RemoteServer *remote_server_for_url(const Url *url, Oid user);
 
 /*
- * Without a "dialect" option, the first of these calls in a connection may cost a request that
+ * Without a "dialect" option, the first of these calls for an endpoint may cost a request that
  * asks the endpoint what it is.  So ask last, about something that would otherwise be shipped.
  */
 extern const Dialect *remote_server_dialect(RemoteServer *server);

@@ -135,15 +135,12 @@ def test_a_detected_dialect_is_repaired(direct, endpoint):
     assert endpoint.probes == 0
 
 
-def test_a_plan_for_the_wrong_dialect_is_not_run(direct, endpoint):
-    endpoint.script(results("a"))
-    query = select_x(create_server(direct, endpoint.url), "SELECT ?x { ?x ?p ?o } OFFSET 1")
-    direct.execute(query)
-    assert endpoint.probes == 1
+def test_a_request_is_written_again_for_the_dialect_that_its_response_shows(direct, endpoint):
     endpoint.software = "Virtuoso/07.20"
-    assert "dialect" in direct.error(query).diag.message_hint
-    direct.execute(query)
-    assert "LIMIT" in endpoint.requests[-1].query
+    endpoint.script(Reply(status=500), results("a"))
+    query = select_x(create_server(direct, endpoint.url), "SELECT ?x { ?x ?p ?o } OFFSET 1")
+    assert direct.column(query) == ["a"]
+    assert ["LIMIT" in request.query for request in endpoint.requests] == [False, True]
 
 
 def create_table(db, endpoint, **options):

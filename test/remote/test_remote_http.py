@@ -2,6 +2,7 @@
 
 import gzip
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 from support.process import free_port
 from support.scripted_endpoint import DROP, Reply, create_server, redirect, results, select_x
@@ -40,13 +41,15 @@ def test_a_get_that_is_too_long_becomes_a_post(direct, endpoint):
     assert [request.method for request in endpoint.requests] == ["GET", "POST"]
 
 
-def test_passing_faults_are_retried(direct, endpoint):
-    server = create_server(direct, endpoint.url, retries=1)
-    for fault in [DROP, Reply(status=429, headers={"Retry-After": 0}), Reply(status=502),
-                  Reply(status=503), Reply(status=504), Reply([GOOD[:20], DROP])]:
-        endpoint.script(fault, GOOD)
-        assert direct.column(select_x(server)) == ["a"], fault
-        assert len(endpoint.requests) == 2
+def test_passing_faults_are_retried(direct, make_endpoint):
+    endpoints = [make_endpoint(fault, GOOD) for fault in [
+        DROP, Reply(status=429, headers={"Retry-After": 0}), Reply(status=502), Reply(status=503),
+        Reply(status=504), Reply([GOOD[:20], DROP])]]
+    queries = {direct.connect(): select_x(create_server(direct, endpoint.url, retries=1))
+               for endpoint in endpoints}
+    with ThreadPoolExecutor(len(queries)) as threads:
+        assert list(threads.map(lambda db: db.value(queries[db]), queries)) == ["a"] * 6
+    assert [len(endpoint.requests) for endpoint in endpoints] == [2] * 6
 
 
 def test_retries_back_off_and_end(direct, endpoint):

@@ -259,12 +259,21 @@ classify_failure(CURLcode result)
 	}
 }
 
+static bool
+is_whole_head(Str head)
+{
+	return (head.len >= 2 && memcmp(head.data + head.len - 2, "\n\n", 2) == 0) ||
+		   (head.len >= 3 && memcmp(head.data + head.len - 3, "\n\r\n", 3) == 0);
+}
+
 void
 easy_finish(Easy *easy, CURLcode result)
 {
 	if (result != CURLE_OK)
 		easy_fail(easy, classify_failure(result), "%s",
 				  easy->curl_message[0] != '\0' ? easy->curl_message : curl_easy_strerror(result));
+	else if (!easy->has_head && !is_whole_head(byte_buffer_str(&easy->head)))
+		easy_fail(easy, HTTP_FAILURE_DROPPED, "the headers did not end");
 	else if (!easy->has_head)
 		settle_head(easy);
 }

@@ -5,7 +5,8 @@
  * A transfer waits its turn for one of its endpoint's connections, and is paused while its reader
  * lags.  That reader may never catch up: it may be an idle cursor, or be waiting for a request
  * further back in the same queue.  So while anyone queues, the endpoint's transfers are not paused
- * but spooled to temporary files, and each connection is sure to come free.
+ * but spooled to temporary files, and each connection is sure to come free.  A request that has
+ * had no response for a while counts as queueing too, since the endpoint may be out of threads.
  */
 #include "postgres.h"
 
@@ -27,6 +28,9 @@
 /* In milliseconds: the wait after a 429 that names none, and the longest that we will make. */
 #define DEFAULT_THROTTLE 1000
 #define MAX_THROTTLE (5 * 60 * 1000)
+
+/* In milliseconds: how long a request waits for a response before it counts as queueing. */
+#define PATIENCE 500
 
 typedef struct Endpoint
 {
@@ -334,6 +338,16 @@ try_to_start(PoolTransfer *transfer, TimestampTz now, long *timeout)
 	return false;
 }
 
+static bool
+may_queue_at_endpoint(const PoolTransfer *transfer, long *timeout)
+{
+	if (transfer->easy.has_head)
+		return false;
+	if (transfer->waited < PATIENCE)
+		wake_within(timeout, (long) ceil(PATIENCE - transfer->waited));
+	return transfer->waited >= PATIENCE;
+}
+
 static void
 regulate_flow(PoolTransfer *transfer, bool others_queue, long *timeout)
 {
@@ -376,6 +390,8 @@ tend_endpoint(Endpoint *endpoint, TimestampTz now, long *timeout)
 
 		if (transfer->state == TRANSFER_QUEUED)
 			has_queue |= try_to_start(transfer, now, timeout);
+		if (transfer->state == TRANSFER_RUNNING)
+			has_queue |= may_queue_at_endpoint(transfer, timeout);
 	}
 	dlist_foreach(iter, &endpoint->transfers)
 	{
