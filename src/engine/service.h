@@ -16,6 +16,9 @@ typedef struct ServiceVar
 	bool needed;   /* it must be in the output */
 } ServiceVar;
 
+typedef struct Guard Guard;
+struct Step;
+
 typedef struct ServiceSpec
 {
 	const Pattern *pattern; /* the PATTERN_SERVICE, as parsed */
@@ -24,6 +27,8 @@ typedef struct ServiceSpec
 	List *columns;		/* of ServiceVar */
 	double input_rows;	/* the planner's estimate, over all resets */
 	bool repeated;		/* in an inner pipeline, so reset for each batch of outer rows */
+	bool for_output;	/* its columns go straight out, so their ids may be transient */
+	Guard *guard;		/* set by service_guard() */
 } ServiceSpec;
 
 /*
@@ -32,6 +37,12 @@ typedef struct ServiceSpec
  */
 extern Operator *service_create(Execution *exec, Operator *input, const Bitmapset *carried,
 								const ServiceSpec *spec);
+
+/*
+ * To be called for each step once its operator is built.  Returns that operator, or if the step
+ * runs a service repeatedly, one above it that keeps the service's answers consistent.
+ */
+extern Operator *service_guard(const struct Step *step, const Bitmapset *carried);
 
 /*
  * To be applied to a query's pattern before it is planned.  Brings the variables that Wikidata's

@@ -11,6 +11,7 @@
 #include "miscadmin.h"
 #include "utils/hsearch.h"
 
+#include "engine/service/guard.h"
 #include "engine/service/peer.h"
 #include "engine/service/request.h"
 
@@ -100,12 +101,8 @@ gather_input(ServiceJoin *self)
 
 	if (!self->input_ended)
 		self->gathering = GATHERED_SOME;
-	else if (!spec->repeated)
-		self->gathering = GATHERED_ALL;
 	else
-		self->gathering = count < BATCH_ROWS && spec->input_rows < BATCH_ROWS ?
-							  GATHERED_PROBABLY_ALL :
-							  GATHERED_SOME;
+		self->gathering = spec->repeated ? GATHERED_PERHAPS_ALL : GATHERED_ALL;
 
 	/* Different endpoints work at the same time, where they need no bindings. */
 	for (int i = 1; self->bindable == NULL && i < Min(list_length(self->waiting), MAX_EARLY_STARTS);
@@ -273,6 +270,12 @@ service_close(Operator *op)
 }
 
 static const OperatorMethods service_methods = {service_next, service_reset, service_close};
+
+ServiceSpec *
+service_spec(Operator *op)
+{
+	return unconstify(ServiceSpec *, ((ServiceJoin *) op)->spec);
+}
 
 static void
 lay_out_rows(ServiceJoin *self)

@@ -6,10 +6,12 @@
 
 #include "utils/memutils.h"
 
+#include "engine/service/guard.h"
 #include "engine/service/peer.h"
 #include "engine/service/request.h"
 #include "remote/access.h"
 #include "remote/client.h"
+#include "remote/learned.h"
 
 #define CONCURRENT_BATCHES 4
 
@@ -45,6 +47,22 @@ forget_solutions(Peer *peer)
 	peer->has_blanks = false;
 }
 
+static TermId
+column_id(Peer *peer, int column, const Term *term)
+{
+	MemoryContext caller;
+	Value value;
+	TermId id;
+
+	if (!peer->is_transient || ((ServiceVar *) list_nth(peer->spec->columns, column))->in_input)
+		return termspace_term_id(peer->exec->terms, term);
+	caller = MemoryContextSwitchTo(peer->exec->scratch);
+	value_from_term(term, &value);
+	id = termspace_transient_id(peer->exec->terms, &value);
+	MemoryContextSwitchTo(caller);
+	return id;
+}
+
 /* "row" has a term for each of "places", which are columns or -1. */
 static void
 add_solution(Peer *peer, const Term *row, const int *places, int count)
@@ -56,7 +74,7 @@ add_solution(Peer *peer, const Term *row, const int *places, int count)
 	{
 		if (places[i] < 0)
 			continue;
-		ids[places[i]] = termspace_term_id(peer->exec->terms, &row[i]);
+		ids[places[i]] = column_id(peer, places[i], &row[i]);
 		peer->has_blanks |= row[i].kind == TERM_BLANK;
 	}
 	for (int column = 0; column < list_length(peer->spec->columns); column++)
@@ -89,17 +107,23 @@ find_places(const ServiceSpec *spec, const Solutions *answer)
 	return places;
 }
 
-/* Returns whether it read to the end, and so closed the answer. */
+/* Returns whether it read to the end, and so closed the answer.  "batch" may be NULL. */
 static bool
-read_answer(Peer *peer, Solutions *answer, bool only_a_few)
+read_answer(Peer *peer, Solutions *answer, const ServiceBatch *batch, bool only_a_few)
 {
+	IdTable *solutions = peer->solutions;
 	int *places = find_places(peer->spec, answer);
 	const Term *row;
 
+	if (peer->is_transient)
+		MemoryContextReset(peer->exec->scratch);
 	while ((row = solutions_next(answer)) != NULL)
 	{
 		add_solution(peer, row, places, answer->width);
-		if (only_a_few && (peer->solutions->count >= BATCH_ROWS || !remote_is_ready(answer)))
+		if (batch != NULL &&
+			service_request_is_stray(batch, id_table_row(solutions, solutions->count - 1)))
+			solutions->count--;
+		if (only_a_few && (solutions->count >= BATCH_ROWS || !remote_is_ready(answer)))
 			break;
 	}
 	pfree(places);
@@ -108,51 +132,89 @@ read_answer(Peer *peer, Solutions *answer, bool only_a_few)
 	return row == NULL;
 }
 
-static void
-fetch_batches(Peer *peer, const Pattern *bindings, int batch_size)
+static ServiceBatch
+batch_at(const ServiceBindings *bindings, int first, int batch_size)
 {
-	int total = list_length(bindings->rows);
+	return (ServiceBatch){bindings, first, (int) Min(batch_size, bindings->keys->count - first)};
+}
+
+static void
+fetch_batches(Peer *peer, const ServiceBindings *bindings, int batch_size)
+{
 	int sent = 0;
+	int read = 0;
 	List *answers = NIL;
 
-	while (sent < total || answers != NIL)
+	while (read < bindings->keys->count)
 	{
-		while (sent < total && list_length(answers) < CONCURRENT_BATCHES)
-		{
-			int count = Min(batch_size, total - sent);
+		ServiceBatch batch;
 
+		while (sent < bindings->keys->count && list_length(answers) < CONCURRENT_BATCHES)
+		{
+			batch = batch_at(bindings, sent, batch_size);
 			answers = lappend(
-				answers, remote_query(peer->server,
-									  service_request_bound(peer->spec, bindings, sent, count)));
-			sent += count;
+				answers, remote_query(peer->server, service_request_bound(peer->spec, &batch)));
+			sent += batch.count;
 		}
-		read_answer(peer, linitial(answers), false);
+		batch = batch_at(bindings, read, batch_size);
+		read_answer(peer, linitial(answers), &batch, false);
 		answers = list_delete_first(answers);
+		read += batch.count;
 	}
+}
+
+static const ServiceBindings *
+find_bindings(const Peer *peer, const Errand *errand)
+{
+	return service_request_bindings(peer->spec, peer->bindable, errand->rows, peer->exec->terms,
+									peer->server);
+}
+
+/* Blank nodes from two responses are never equal, so they must all come in one. */
+static bool
+can_keep_blanks(Peer *peer, Gathering gathering)
+{
+	if (gathering != GATHERED_PERHAPS_ALL)
+		return gathering == GATHERED_ALL;
+	return !peer->has_given_blanks && guard_hold(peer->spec->guard);
 }
 
 /* False if all solutions must be fetched instead. */
 static bool
 fetch_with_bindings(Peer *peer, const Errand *errand)
 {
-	const Pattern *bindings = service_request_bindings(peer->spec, peer->bindable, errand->rows,
-													   peer->exec->terms, peer->server);
+	const ServiceBindings *bindings = find_bindings(peer, errand);
 	int batch_size = remote_server_batch_size(peer->server);
+	bits32 quirks = learned_dialect(peer->server)->quirks;
 	int count;
 
 	/* Only by asking can we tell whether a SILENT service fails. */
-	if (bindings == NULL || (bindings->rows == NIL && peer->spec->pattern->silent))
+	if (bindings == NULL || (bindings->keys->count == 0 && peer->spec->pattern->silent))
 		return false;
-	count = list_length(bindings->rows);
+	count = (int) bindings->keys->count;
 	fetch_batches(peer, bindings, batch_size);
 
-	/* Blank nodes from two responses are never equal, so they must all come in one. */
-	if (!peer->has_blanks || (errand->gathering != GATHERED_SOME && count <= batch_size))
-		return true;
-	forget_solutions(peer);
-	if (errand->gathering == GATHERED_SOME || count > DIALECT_SAFE_VALUES)
+	/* The response may have revealed that strings must be asked for in another way. */
+	if ((learned_dialect(peer->server)->quirks & ~quirks & QUIRK_TYPED_STRINGS) &&
+		find_bindings(peer, errand)->keys->count > count)
+	{
+		forget_solutions(peer);
+		return fetch_with_bindings(peer, errand);
+	}
+
+	if (peer->has_blanks &&
+		(count > Max(batch_size, DIALECT_SAFE_VALUES) || !can_keep_blanks(peer, errand->gathering)))
+	{
+		forget_solutions(peer);
 		return false;
-	fetch_batches(peer, bindings, count);
+	}
+	if (peer->has_blanks && count > batch_size)
+	{
+		forget_solutions(peer);
+		fetch_batches(peer, bindings, count);
+	}
+	peer->has_answered = true;
+	peer->has_given_blanks |= peer->has_blanks && errand->gathering != GATHERED_ALL;
 	return true;
 }
 
@@ -182,8 +244,17 @@ run_errand(Peer *peer, const Errand *errand)
 
 	MemoryContextSwitchTo(peer->request_context);
 	if (peer->whole == NULL && (errand->rows == NULL || !fetch_with_bindings(peer, errand)))
+	{
+		if (peer->has_given_blanks)
+			guard_start_over(peer->spec->guard);
 		peer->whole = remote_query(peer->server, service_request_whole(peer->spec));
-	if (peer->whole != NULL && errand->rows != NULL && read_answer(peer, peer->whole, may_stream))
+	}
+
+	/* Joined with one row, each lot of solutions makes one batch. */
+	peer->is_transient =
+		peer->whole != NULL && may_stream && peer->spec->for_output && errand->rows->count == 1;
+	if (peer->whole != NULL && errand->rows != NULL &&
+		read_answer(peer, peer->whole, NULL, may_stream))
 	{
 		peer->whole = NULL;
 		peer->has_all = !may_stream;
@@ -229,6 +300,8 @@ run_errand_silently(Peer *peer, const Errand *errand)
 		ereport(NOTICE, (errmsg("SERVICE SILENT ignored an error: %s", error->message)));
 		FreeErrorData(error);
 
+		if (peer->has_answered)
+			guard_start_over(peer->spec->guard);
 		peer->whole = NULL;
 		MemoryContextReset(peer->request_context);
 		forget_solutions(peer);

@@ -22,6 +22,11 @@ typedef struct Peer
 	Bitmapset *sometimes_unbound; /* columns of the solutions */
 	bool has_all;				  /* nothing more need ever be fetched */
 	bool has_blanks;
+	bool is_transient; /* its ids last for one batch of output */
+
+	/* What it has said in answer to bindings, and may have to take back. */
+	bool has_answered;
+	bool has_given_blanks;
 
 	MemoryContext request_context;
 	Solutions *whole; /* the request for all solutions, while it is under way */
@@ -31,7 +36,7 @@ typedef struct Peer
 typedef enum Gathering
 {
 	GATHERED_SOME,
-	GATHERED_PROBABLY_ALL,
+	GATHERED_PERHAPS_ALL, /* all of this run, but the pipeline may be run again */
 	GATHERED_ALL
 } Gathering;
 

@@ -14,6 +14,7 @@
 #include "algebra/scope.h"
 #include "algebra/walk.h"
 #include "engine/service/request.h"
+#include "remote/learned.h"
 #include "remote/paging.h"
 #include "syntax/writer.h"
 
@@ -86,11 +87,12 @@ service_request_whole(const ServiceSpec *spec)
 }
 
 SparqlQuery *
-service_request_bound(const ServiceSpec *spec, const Pattern *bindings, int first, int count)
+service_request_bound(const ServiceSpec *spec, const ServiceBatch *batch)
 {
+	const Pattern *bindings = batch->bindings->values;
 	List *rows = NIL;
 
-	for (int i = first; i < first + count; i++)
+	for (int i = batch->first; i < batch->first + batch->count; i++)
 		rows = lappend(rows, list_nth(bindings->rows, i));
 	return select_from(spec, pattern_input(spec->pattern), pattern_values(bindings->vars, rows));
 }
@@ -113,6 +115,29 @@ same_key(const TermId *a, const TermId *b, const Bitmapset *columns)
 	{
 		if (a[column] != b[column])
 			return false;
+	}
+	return true;
+}
+
+/* An endpoint that matches by value, or ignores VALUES, sends a solution for several batches. */
+bool
+service_request_is_stray(const ServiceBatch *batch, const TermId *solution)
+{
+	const IdTable *keys = batch->bindings->keys;
+
+	for (int64 i = id_table_first_candidate(keys, solution); i != NO_ROW;
+		 i = id_table_next_candidate(keys, i))
+	{
+		if (i >= batch->first && i < batch->first + batch->count &&
+			same_key(id_table_row(keys, i), solution, keys->key))
+			return false;
+	}
+
+	/* One that lacks a key would join with any row, so it counts in the first batch. */
+	for (int column = -1; (column = bms_next_member(keys->key, column)) >= 0;)
+	{
+		if (solution[column] == UNBOUND_ID)
+			return batch->first > 0;
 	}
 	return true;
 }
@@ -169,7 +194,7 @@ column_can_be_sent(const IdTable *rows, int column, TermSpace *terms)
 
 /* Where "x" and "x"^^xsd:string differ, a string must be asked for in both ways. */
 static List *
-add_typed_strings(List *rows, int width, RemoteServer *server)
+add_typed_strings(List *rows, int width, IdTable *keys)
 {
 	for (int column = 0; column < width; column++)
 	{
@@ -179,20 +204,22 @@ add_typed_strings(List *rows, int width, RemoteServer *server)
 		{
 			const Term *row = list_nth(rows, i);
 			Term *typed;
+			TermId *key;
 
-			if (row[column].datatype != DT_STRING ||
-				!remote_server_has_quirk(server, QUIRK_TYPED_STRINGS))
+			if (row[column].datatype != DT_STRING)
 				continue;
 			typed = memcpy(palloc(width * sizeof(Term)), row, width * sizeof(Term));
 			typed[column].datatype = DT_OTHER;
 			typed[column].tag = datatype_iri(DT_STRING);
 			rows = lappend(rows, typed);
+			key = id_table_add(keys);
+			memcpy(key, id_table_row(keys, i), keys->width * sizeof(TermId));
 		}
 	}
 	return rows;
 }
 
-Pattern *
+ServiceBindings *
 service_request_bindings(const ServiceSpec *spec, const Bitmapset *columns, const IdTable *rows,
 						 TermSpace *terms, RemoteServer *server)
 {
@@ -200,6 +227,7 @@ service_request_bindings(const ServiceSpec *spec, const Bitmapset *columns, cons
 	List *vars = NIL;
 	List *values = NIL;
 	const IdTable *distinct;
+	ServiceBindings *bindings;
 
 	for (int column = -1; (column = bms_next_member(columns, column)) >= 0;)
 	{
@@ -212,6 +240,8 @@ service_request_bindings(const ServiceSpec *spec, const Bitmapset *columns, cons
 	if (vars == NIL)
 		return NULL;
 
+	bindings = palloc(sizeof(ServiceBindings));
+	bindings->keys = id_table_create(rows->width);
 	distinct = distinct_rows(rows, sent);
 	for (int64 i = 0; i < distinct->count; i++)
 	{
@@ -220,10 +250,15 @@ service_request_bindings(const ServiceSpec *spec, const Bitmapset *columns, cons
 
 		if (!can_match(row, sent))
 			continue;
+		memcpy(id_table_add(bindings->keys), row, rows->width * sizeof(TermId));
 		value = palloc(list_length(vars) * sizeof(Term));
 		values = lappend(values, value);
 		for (int column = -1; (column = bms_next_member(sent, column)) >= 0;)
 			termspace_decode(terms, &row[column], 1, value++);
 	}
-	return pattern_values(vars, add_typed_strings(values, list_length(vars), server));
+	if (learned_dialect(server)->quirks & QUIRK_TYPED_STRINGS)
+		values = add_typed_strings(values, list_length(vars), bindings->keys);
+	bindings->values = pattern_values(vars, values);
+	id_table_index(bindings->keys, sent);
+	return bindings;
 }

@@ -17,16 +17,30 @@ extern Bitmapset *service_request_bindable(const ServiceSpec *spec);
 /* For all the pattern's solutions. */
 extern SparqlQuery *service_request_whole(const ServiceSpec *spec);
 
-/*
- * The distinct values that the rows have in those of the columns that can be sent, as a VALUES
- * pattern; NULL if there are no such columns.
- */
-extern Pattern *service_request_bindings(const ServiceSpec *spec, const Bitmapset *columns,
-										 const IdTable *rows, TermSpace *terms,
-										 RemoteServer *server);
+/* The distinct values that some rows have in those of their columns that can be sent. */
+typedef struct ServiceBindings
+{
+	Pattern *values;
+	IdTable *keys; /* a row for each of those, indexed by the columns */
+} ServiceBindings;
 
-/* For the solutions that agree with "count" of those bindings, starting at "first". */
-extern SparqlQuery *service_request_bound(const ServiceSpec *spec, const Pattern *bindings,
-										  int first, int count);
+/* The bindings that one request carries. */
+typedef struct ServiceBatch
+{
+	const ServiceBindings *bindings;
+	int first;
+	int count;
+} ServiceBatch;
+
+/* NULL if none of the columns can be sent. */
+extern ServiceBindings *service_request_bindings(const ServiceSpec *spec, const Bitmapset *columns,
+												 const IdTable *rows, TermSpace *terms,
+												 RemoteServer *server);
+
+/* For the solutions that agree with the batch. */
+extern SparqlQuery *service_request_bound(const ServiceSpec *spec, const ServiceBatch *batch);
+
+/* Did the endpoint send this solution although the batch does not ask for it? */
+extern bool service_request_is_stray(const ServiceBatch *batch, const TermId *solution);
 
 #endif
