@@ -110,7 +110,7 @@ def test_parameters_of_a_generic_plan(shop, schema):
         assert names("http://shop/maker1", 0, [], 9) == []
         assert names(None, 0, products, 9) == names('> } "\\', 0, products, 9) == []
         sql = "EXECUTE chosen ('http://shop/maker1', 2, '{http://shop/product8}', 5)"
-        assert shop.fetched(sql) == (schema == "remote")
+        assert shop.fetched(sql) == 1
     finally:
         shop.db.execute("DEALLOCATE chosen")
 

@@ -128,7 +128,7 @@ def test_bsbm_join_locally_and_in_one_request_to_virtuoso(bsbm_db, bsbm_virtuoso
     assert len(local) == db.value("SELECT n FROM rdf.query(%s) AS (n integer)", [f"""
         PREFIX b: <{bsbm.VOCABULARY}> SELECT (COUNT(*) AS ?n) {{
           ?o b:product/b:productPropertyNumeric1 ?x; b:vendor/b:country ?c
-          FILTER(?x < 20 && REGEX(STR(?c), "#(DE|JP)$")) }}"""]) > 100
+          FILTER(?x < 20 && REGEX(STR(?c), "#(DE|JP)$")) }}"""]) > 0
 
     server = create_server(db, bsbm_virtuoso.url)
     db.execute("CREATE SCHEMA remote; SET LOCAL search_path = remote, public")

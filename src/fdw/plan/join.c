@@ -15,8 +15,8 @@
 /* What a server spends on a row of a join, in units of cpu_operator_cost. */
 #define JOIN_ROW_WORK 0.25
 
-/* Far more than any real cost, yet small enough to leave the real ones their say. */
-#define BLANK_NODE_PENALTY 1.0e9
+/* More than a request costs.  It cannot always be avoided, so it stays below jit_above_cost. */
+#define BLANK_NODE_PENALTY 50000.0
 
 static bool
 same_terms(const List *a, const List *b)
@@ -277,17 +277,15 @@ plan_keep_blank_nodes_together(PlannerInfo *root, RelOptInfo *joinrel)
 {
 	ListCell *cell;
 
-	if (joinrel->reloptkind != RELOPT_JOINREL || !leaves_out_partner(root, joinrel))
-		return;
-
 	foreach(cell, joinrel->pathlist)
 	{
 		Path *path = lfirst(cell);
 
-		if (!IsA(path, ForeignPath) && path->startup_cost < BLANK_NODE_PENALTY)
-		{
-			path->startup_cost += BLANK_NODE_PENALTY;
-			path->total_cost += BLANK_NODE_PENALTY;
-		}
+		if (IsA(path, ForeignPath) || path->startup_cost >= BLANK_NODE_PENALTY)
+			continue;
+		if (joinrel->reloptkind != RELOPT_JOINREL || !leaves_out_partner(root, joinrel))
+			return;
+		path->startup_cost += BLANK_NODE_PENALTY;
+		path->total_cost += BLANK_NODE_PENALTY;
 	}
 }

@@ -50,8 +50,8 @@ extern void plan_size_table(PlannerInfo *root, RelOptInfo *rel, Oid relid);
 extern void plan_add_table_path(PlannerInfo *root, RelOptInfo *rel, Oid relid);
 extern void plan_add_join_path(PlannerInfo *root, RelOptInfo *joinrel, RelOptInfo *outerrel,
 							   RelOptInfo *innerrel, JoinType type, JoinPathExtraData *extra);
-extern void plan_add_upper_path(PlannerInfo *root, UpperRelationKind stage, RelOptInfo *input,
-								RelOptInfo *output, void *extra);
+extern void plan_add_upper_path(PlannerInfo *root, UpperRelationKind stage, RelOptInfo *input_rel,
+								RelOptInfo *rel, void *extra);
 extern ForeignScan *plan_create_scan(PlannerInfo *root, RelOptInfo *rel, Oid relid,
 									 ForeignPath *path, List *tlist, List *clauses,
 									 Plan *outer_plan);

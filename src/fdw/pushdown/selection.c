@@ -9,6 +9,7 @@
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
+#include "utils/memutils.h"
 
 #include "algebra/scope.h"
 #include "algebra/walk.h"
@@ -18,8 +19,13 @@ RemoteServer *
 destination_remote(Destination *destination)
 {
 	if (destination->remote == NULL)
-		destination->remote =
-			remote_server_open(destination->server, destination->user, destination->options);
+	{
+		/* The genetic optimizer plans in a context that does not last. */
+		MemoryContext caller = MemoryContextSwitchTo(GetMemoryChunkContext(destination));
+
+		destination->remote = remote_server_open(destination->server, destination->user, destination->options);
+		MemoryContextSwitchTo(caller);
+	}
 	return destination->remote;
 }
 
