@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "utils/memutils.h"
+#include "utils/timestamp.h"
 
 #include "algebra/build.h"
 #include "formats/results_reader.h"
@@ -16,10 +17,17 @@
 #define ACCEPT_JSON "application/sparql-results+json, application/sparql-results+xml;q=0.5"
 #define ACCEPT_XML "application/sparql-results+xml, application/sparql-results+json;q=0.5"
 
+/*
+ * In milliseconds.  Once the query's LIMIT is reached, the rest of the response is worth a short
+ * wait: it may report a failure, and reading it keeps the connection and lets it be cached.
+ */
+#define LINGER_TIME 100
+
 typedef struct RowAnswer
 {
 	Answer answer;
 	Paging *paging;
+	const char *blank_prefix; /* for all pages, if the endpoint keeps its labels */
 	MemoryContext row_context;
 	Term *repaired;
 	const Term *row; /* read, and not yet returned */
@@ -34,7 +42,8 @@ typedef struct RowAnswer
 	int64 announced_cap; /* 0 for none */
 	int64 page_rows;
 	bool body_ended;
-	List *held; /* rows that count only once the response has proved whole */
+	TimestampTz lingering_since; /* 0 until there is nothing more to wait for */
+	List *held;					 /* rows that count only once the response has proved whole */
 } RowAnswer;
 
 static char *
@@ -76,11 +85,14 @@ begin_response(RowAnswer *self)
 
 	if (self->reader != NULL)
 		results_reader_close(self->reader);
-	self->reader = results_reader_open(solutions->width, solutions->names, answer_blank_prefix());
 	self->dialect = learned_dialect(self->answer.server);
+	self->reader = results_reader_open(solutions->width, solutions->names,
+									   self->dialect->has_stable_labels ? self->blank_prefix :
+																		  answer_blank_prefix());
 	self->announced_cap = cap != NULL ? Max(strtoi64(cap, NULL, 10), 1) : 0;
 	self->held = NIL;
 	self->page_rows = 0;
+	self->lingering_since = 0;
 	MemoryContextSwitchTo(caller);
 }
 
@@ -143,6 +155,29 @@ repair_row(RowAnswer *self, const Term *row)
 	return self->repaired;
 }
 
+static void
+end_early(RowAnswer *self)
+{
+	exchange_close(self->exchange, false, self->page_rows);
+	self->finished = true;
+}
+
+static bool
+has_reached_limit(const RowAnswer *self)
+{
+	return self->reader != NULL && self->page_rows == self->paging->remaining;
+}
+
+static bool
+has_lingered_enough(RowAnswer *self)
+{
+	TimestampTz now = GetCurrentTimestamp();
+
+	if (self->lingering_since == 0)
+		self->lingering_since = now;
+	return TimestampDifferenceExceeds(self->lingering_since, now, LINGER_TIME);
+}
+
 /* An endpoint that sends the same short page whatever the OFFSET has sent all that it has. */
 static void
 end_at_repeated_page(RowAnswer *self)
@@ -151,8 +186,8 @@ end_at_repeated_page(RowAnswer *self)
 		exchange_fail(self->exchange, ERRCODE_FDW_ERROR,
 					  "it ignored the OFFSET of a page, or its data changed between two pages",
 					  NULL);
-	exchange_close(self->exchange, false, 0);
-	self->finished = true;
+	self->page_rows = 0;
+	end_early(self);
 }
 
 static void
@@ -160,6 +195,11 @@ take_row(RowAnswer *self, const Term *row)
 {
 	bool is_ask = self->answer.query->form == QUERY_ASK;
 
+	if (has_reached_limit(self))
+	{
+		end_early(self);
+		return;
+	}
 	if (self->page_rows++ == 0 && !is_ask)
 		check_form(self);
 	if (paging_is_on(self->paging) && self->page_rows > paging_limit(self->paging))
@@ -237,7 +277,10 @@ step(RowAnswer *self)
 	switch (exchange_poll(self->exchange, &data))
 	{
 		case EXCHANGE_WAITING:
-			return false;
+			if (!has_reached_limit(self) || !has_lingered_enough(self))
+				return false;
+			end_early(self);
+			break;
 		case EXCHANGE_BEGUN:
 			begin_response(self);
 			break;
@@ -311,6 +354,7 @@ answer_open_rows(const Answer *common)
 	self->answer.solutions = (Solutions){list_length(vars), names, rows_next, rows_close};
 	self->answer.advance = rows_advance;
 	self->paging = paging_begin(common->server, query, common->page_size);
+	self->blank_prefix = answer_blank_prefix();
 	self->repaired = palloc(list_length(vars) * sizeof(Term));
 	self->row_context =
 		AllocSetContextCreate(common->context, "sparql_fdw row", ALLOCSET_SMALL_SIZES);

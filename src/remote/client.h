@@ -3,7 +3,7 @@
  *	  The SPARQL Protocol: queries and updates sent to an endpoint.
  *
  * An answer that is cut, capped or not an answer at all raises an error, at the latest where the
- * stream would have ended.  Blank node labels are unique to each response.
+ * stream would have ended.  No two streams share a blank node label.
  */
 #ifndef REMOTE_CLIENT_H
 #define REMOTE_CLIENT_H

@@ -160,6 +160,15 @@ def test_the_first_row_comes_before_the_last_byte(either, endpoint):
     assert either.column("FETCH ALL c") == ["b"]
 
 
+def test_a_limit_ends_the_transfer_though_the_endpoint_ignores_it(either, endpoint):
+    table = create_table(either, endpoint, timeout=10)
+    endpoint.script(Reply(result_chunks(10 ** 9, width=1)))
+    assert either.column(f"TABLE {table} LIMIT 2") == ["0", "1"]
+    assert endpoint.hung_up.wait(5)
+    endpoint.script(Reply(endpoint.stall_between(GOOD[:-3] + ", ", "")))
+    assert either.column(f"TABLE {table} LIMIT 1") == ["a"]
+
+
 def test_a_slow_reader_loses_nothing_however_the_body_is_framed(either, endpoint):
     plain = "".join(result_chunks(3000)).encode()
     packed = gzip.compress(plain)

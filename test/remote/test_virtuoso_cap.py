@@ -15,7 +15,8 @@ NUMBERS = PREFIX + "SELECT ?x { ?s :n ?x }"
 def capped(make_virtuoso):
     server = make_virtuoso({"SPARQL": {"ResultSetMaxRows": CAP}})
     server.load("@prefix : <http://e/> . @prefix xsd: <http://www.w3.org/2001/XMLSchema#> . "
-                + "".join(f":s{n} a :C ; :n {n} ; :group {n % 3} . " for n in range(COUNT))
+                + "".join(f":s{n} a :C ; :n {n} ; :group {n % 3} ; :node _:b{n % 2} . "
+                          for n in range(COUNT))
                 + "".join(f':t :text "{text}" . ' for text in TEXTS)
                 + ':s1 :name "x" . :s2 :name "x"^^xsd:string ; :born "-0044-03-15"^^xsd:date .')
     return server
@@ -41,6 +42,12 @@ def test_pages_give_the_whole_answer(direct, capped, page_size):
     assert direct.value("SELECT count(*) FROM rdf.construct(%s, server => %s)",
                         [PREFIX + "CONSTRUCT { ?s :m [ :v ?x ] . :a :b :c } { ?s :n ?x }",
                          server]) == 2 * COUNT + 1
+
+
+def test_a_blank_node_keeps_its_label_from_page_to_page(direct, capped):
+    server = create_server(direct, capped.url, page_size=CAP)
+    nodes = direct.column(select_x(server, PREFIX + "SELECT ?x { ?s :node ?x }"))
+    assert (len(nodes), len(set(nodes))) == (COUNT, 2)
 
 
 def test_long_strings_keep_their_order_while_the_dialect_is_detected(direct, capped):
