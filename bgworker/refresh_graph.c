@@ -52,8 +52,11 @@ open_server(const Job *job)
 static SparqlQuery *
 parse_source(const Job *job)
 {
-	ParseOptions options = {.fallback_prefixes = prefixes_lookup};
-	SparqlQuery *query = parse_query(str_from_cstring(job->source), &options);
+	Str source = str_from_cstring(job->source);
+	List *server_options =
+		job->server != NULL ? GetForeignServerByName(job->server, false)->options : NIL;
+	ParseOptions options = {.fallback_prefixes = prefixes_for_server(server_options, source)};
+	SparqlQuery *query = parse_query(source, &options);
 
 	if (query->form != QUERY_CONSTRUCT && query->form != QUERY_DESCRIBE)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),

@@ -201,3 +201,33 @@ def test_prefixes_survive_dump_and_restore(db, cluster, changes):
         copy.psql(run([program("pg_dump"), db.dsn]))
         listing = "SELECT * FROM rdf.prefixes ORDER BY 1"
         assert copy.rows(listing) == db.rows(listing)
+
+
+NEW_SCHEMA, OLD_SCHEMA = "https://schema.org/name", "http://schema.org/name"
+
+
+@pytest.mark.parametrize("server, prologue, pattern, expected", [
+    (None, "", "", NEW_SCHEMA),
+    (None, "", "FILTER(wd:Q42 != 1)", NEW_SCHEMA),
+    ("far", "PREFIX pwd: <x:>", "", NEW_SCHEMA),
+    ("far", "", "FILTER(wd:Q42 != 1)", OLD_SCHEMA),
+    ("far", "", "FILTER(<https://en.wikipedia.org/> != 1)", OLD_SCHEMA),
+    ("far", "PREFIX schema: <https://schema.org/>", "FILTER(wd:Q42 != 1)", NEW_SCHEMA),
+])
+def test_schema_prefix_is_wikidatas_only_at_an_endpoint(people, server, prologue, pattern,
+                                                        expected):
+    query = f"{prologue} SELECT ?x {{ BIND(schema:name AS ?x) {pattern} }}"
+    assert people.column("SELECT rdf.rows(%s, server => %s)", [query, server]) == [{"x": expected}]
+
+
+def test_schema_prefix_in_a_service_and_in_options(db, oxigraph):
+    oxigraph.load(f"<x:a> a <http://www.wikidata.org/entity/Q5> ; <{OLD_SCHEMA}> 'there' .")
+    db.execute("""CREATE SERVER wiki FOREIGN DATA WRAPPER sparql_fdw OPTIONS (endpoint %s);
+                  CREATE FOREIGN TABLE human (name text OPTIONS (predicate 'schema:name'))
+                  SERVER wiki OPTIONS (class 'wd:Q5');
+                  SELECT rdf.load_data(%s, 'turtle')""",
+               [oxigraph.url, f"<x:a> <{NEW_SCHEMA}> 'here' ."])
+    assert db.column("SELECT name FROM human") == ["there"]
+    assert db.column("SELECT rdf.rows(%s)", [f"""SELECT ?a ?b {{
+        SERVICE <{oxigraph.url}> {{ ?s a wd:Q5 ; schema:name ?a }} ?s schema:name ?b }}"""]) == [
+        {"a": "there", "b": "here"}]

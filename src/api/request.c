@@ -184,6 +184,14 @@ apply_bindings(Request *request, Jsonb *bindings)
 												   read_bindings(bindings, request->update->vars));
 }
 
+static PrefixLookup
+choose_prefixes(const char *server_name, Str source)
+{
+	ForeignServer *server = server_name != NULL ? GetForeignServerByName(server_name, true) : NULL;
+
+	return prefixes_for_server(server != NULL ? server->options : NIL, source);
+}
+
 Request
 request_read(FunctionCallInfo fcinfo, RequestKind kind)
 {
@@ -194,7 +202,7 @@ request_read(FunctionCallInfo fcinfo, RequestKind kind)
 	Dataset *dataset = read_dataset(fcinfo);
 	ParseOptions options = {
 		.base = str_from_cstring(text_argument(fcinfo, ARGUMENT_BASE, "")),
-		.fallback_prefixes = prefixes_lookup,
+		.fallback_prefixes = choose_prefixes(text_argument(fcinfo, ARGUMENT_SERVER, NULL), source),
 	};
 	Request request = {
 		.server_name = text_argument(fcinfo, ARGUMENT_SERVER, NULL),

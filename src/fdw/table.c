@@ -65,15 +65,15 @@ read_table_options(RdfTable *table)
 	if (option_find(table->options, "query") != NULL)
 	{
 		table->kind = TABLE_QUERY;
-		table->query = option_query(table->options, prefixes_lookup);
+		table->query = option_query(table->options, table->prefixes);
 	}
 	else if ((option = option_find(table->options, "class")) != NULL)
 	{
 		table->kind = TABLE_CLASS;
-		table->class_iri = option_iri(option, prefixes_lookup);
+		table->class_iri = option_iri(option, table->prefixes);
 	}
 	if ((option = option_find(table->options, "graph")) != NULL)
-		table->graph = option_iri(option, prefixes_lookup);
+		table->graph = option_iri(option, table->prefixes);
 	if ((option = option_find(table->options, "on_error")) != NULL)
 		table->null_on_error = option_is_null_on_error(option);
 	if ((option = option_find(table->options, "entailment")) != NULL)
@@ -168,7 +168,7 @@ read_column_source(RdfTable *table, RdfColumn *column, List *options)
 	else if (predicate != NULL)
 	{
 		column->source = COLUMN_PROPERTY;
-		column->path = option_path(predicate, prefixes_lookup);
+		column->path = option_path(predicate, table->prefixes);
 	}
 	else
 		ereport(ERROR, errcode(ERRCODE_FDW_INVALID_ATTRIBUTE_VALUE),
@@ -179,7 +179,7 @@ read_column_source(RdfTable *table, RdfColumn *column, List *options)
 }
 
 static void
-read_column_filter(RdfColumn *column, List *options)
+read_column_filter(const RdfTable *table, RdfColumn *column, List *options)
 {
 	DefElem *option;
 
@@ -193,7 +193,7 @@ read_column_filter(RdfColumn *column, List *options)
 	if ((option = option_find(options, "datatype")) != NULL)
 	{
 		column->kind = TERM_LITERAL;
-		column->datatype = option_iri(option, prefixes_lookup);
+		column->datatype = option_iri(option, table->prefixes);
 	}
 }
 
@@ -219,7 +219,7 @@ read_columns(RdfTable *table, TupleDesc descriptor)
 
 		options = GetForeignColumnOptions(table->relid, attribute->attnum);
 		read_column_source(table, column, options);
-		read_column_filter(column, options);
+		read_column_filter(table, column, options);
 	}
 }
 
@@ -234,6 +234,7 @@ table_describe(Relation relation)
 {
 	ForeignTable *foreign_table = GetForeignTable(RelationGetRelid(relation));
 	ForeignServer *server = GetForeignServer(foreign_table->serverid);
+	List *options = list_concat_copy(server->options, foreign_table->options);
 	RdfTable *table = palloc0(sizeof(RdfTable));
 	ErrorContextCallback context = {error_context_stack, name_table_in_error, table};
 
@@ -243,9 +244,10 @@ table_describe(Relation relation)
 	table->server = server->serverid;
 	table->is_local = option_find(server->options, "endpoint") == NULL;
 	table->options = foreign_table->options;
+	table->prefixes = prefixes_for_server(options, STR(""));
 
 	error_context_stack = &context;
-	read_planning_options(table, list_concat_copy(server->options, table->options));
+	read_planning_options(table, options);
 	read_table_options(table);
 	read_columns(table, RelationGetDescr(relation));
 	error_context_stack = context.previous;

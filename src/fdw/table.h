@@ -10,6 +10,7 @@
 
 #include "algebra/algebra.h"
 #include "entail/entail.h"
+#include "syntax/parser.h"
 #include "store/store.h"
 
 typedef enum TableKind
@@ -62,6 +63,7 @@ typedef struct RdfTable
 	Oid server;
 	bool is_local;
 	List *options; /* the table's own, as remote_server_open() takes them */
+	PrefixLookup prefixes;
 
 	TableKind kind;
 	SparqlQuery *query; /* TABLE_QUERY: a SELECT, as the user wrote it */

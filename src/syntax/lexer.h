@@ -50,6 +50,9 @@ typedef struct Lexer
 	NameMap *prefix_numbers; /* positions in "prefixes" */
 	List *prefixes;
 	List *used_prefixes;
+	int service_depth;
+	bool has_sought_wiki; /* and then: */
+	bool suggests_wiki;
 } Lexer;
 
 /* "subject" is what the text is, for messages: "SPARQL query". */

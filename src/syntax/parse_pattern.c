@@ -186,7 +186,9 @@ parse_element(Parser *parser, Group *group)
 		bool silent = lexer_accept_keyword(lexer, "SILENT");
 		Atom name = grammar_variable_or_iri(parser);
 
+		lexer->service_depth++;
 		join_to_group(group, pattern_service(grammar_group(parser), name, silent));
+		lexer->service_depth--;
 	}
 	else
 		lexer_expected(lexer, "a triple pattern, \"{\", OPTIONAL, MINUS, GRAPH, SERVICE, FILTER, "

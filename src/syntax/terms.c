@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "syntax/lexer.h"
+#include "syntax/prefixes.h"
 #include "term/chars.h"
 #include "term/iri.h"
 
@@ -12,6 +13,7 @@ typedef struct DeclaredPrefix
 {
 	Prefix prefix;
 	bool used;
+	bool is_fallback;
 } DeclaredPrefix;
 
 void
@@ -38,6 +40,18 @@ declare_fallback_prefix(Lexer *lexer, Str name)
 						 "Declare it with USING NAMESPACE, or add it to the table rdf.prefixes." :
 						 "Declare it with PREFIX, or add it to the table rdf.prefixes.");
 	lexer_declare_prefix(lexer, name, iri);
+	((DeclaredPrefix *) llast(lexer->prefixes))->is_fallback = true;
+}
+
+static bool
+is_in_wiki_service(Lexer *lexer)
+{
+	if (lexer->service_depth == 0)
+		return false;
+	if (!lexer->has_sought_wiki)
+		lexer->suggests_wiki = prefixes_suggest_wiki(lexer->text);
+	lexer->has_sought_wiki = true;
+	return lexer->suggests_wiki;
 }
 
 static Str
@@ -55,6 +69,8 @@ find_namespace(Lexer *lexer, Str name)
 	if (!declared->used)
 		lexer->used_prefixes = lappend(lexer->used_prefixes, &declared->prefix);
 	declared->used = true;
+	if (declared->is_fallback && is_in_wiki_service(lexer))
+		return prefixes_wiki_namespace(&declared->prefix);
 	return declared->prefix.iri;
 }
 
