@@ -231,3 +231,15 @@ def test_schema_prefix_in_a_service_and_in_options(db, oxigraph):
     assert db.column("SELECT rdf.rows(%s)", [f"""SELECT ?a ?b {{
         SERVICE <{oxigraph.url}> {{ ?s a wd:Q5 ; schema:name ?a }} ?s schema:name ?b }}"""]) == [
         {"a": "there", "b": "here"}]
+
+
+def test_bindings_fill_insert_data_and_delete_data(db):
+    call = "SELECT rdf.update(%s || ' DATA { GRAPH ?g { ?s ?p ?o } }', bindings => %s)"
+    quad = {"s": "<x:s>", "p": "<x:p>", "o": '"} ; DROP ALL"', "g": "<x:g>"}
+    db.execute(call, ["INSERT", json.dumps(quad)])
+    assert db.rows("SELECT * FROM rdf.quads") == [tuple(quad.values())]
+    for wrong in [{"s": "1"}, {"p": "1"}, {"g": "1"}, {"o": "_:b"}]:
+        assert db.error(call, ["INSERT", json.dumps(quad | wrong)])
+    assert "variables are not allowed" in str(db.error(call, ["DELETE", '{"g": "<x:g>"}']))
+    db.execute(call, ["DELETE", json.dumps(quad)])
+    assert db.rows("SELECT * FROM rdf.quads") == []

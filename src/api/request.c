@@ -131,57 +131,67 @@ read_bound_term(const JsonbValue *value)
 	}
 }
 
-/* A misspelt name must not pass: its variable would match everything. */
-static VarId
-find_bound_variable(const VarTable *vars, Str name)
+typedef struct Bindings
 {
-	VarId var;
+	int count;
+	Str *names;
+	Term *values;
+	NameMap *positions;
+} Bindings;
 
-	if (name.len > 0 && (name.data[0] == '?' || name.data[0] == '$'))
-		name = str_make(name.data + 1, name.len - 1);
-	var = vars_find(vars, name);
-	if (var == NO_VAR)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("cannot bind variable ?%s, because the request does not have it",
-					   str_to_cstring(name)));
-	return var;
-}
-
-/* A term for each variable, as algebra/bindings.h wants them. */
-static Term *
-read_bindings(Jsonb *bindings, const VarTable *vars)
+static Bindings
+read_bindings(Jsonb *object)
 {
-	Term *values = palloc0(vars_count(vars) * sizeof(Term));
-	JsonbIterator *iterator = JsonbIteratorInit(&bindings->root);
+	JsonbIterator *iterator = JsonbIteratorInit(&object->root);
+	Bindings bindings = {.positions = names_create()};
 	JsonbValue value;
 
 	if (JsonbIteratorNext(&iterator, &value, true) != WJB_BEGIN_OBJECT)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("bindings must be a JSON object"),
 				errhint("For example: jsonb_build_object('name', rdf.literal('Ann'))."));
-	while (JsonbIteratorNext(&iterator, &value, true) == WJB_KEY)
+	bindings.names = palloc(JB_ROOT_COUNT(object) * sizeof(Str));
+	bindings.values = palloc(JB_ROOT_COUNT(object) * sizeof(Term));
+	for (; JsonbIteratorNext(&iterator, &value, true) == WJB_KEY; bindings.count++)
 	{
-		VarId var = find_bound_variable(vars, str_make(value.val.string.val, value.val.string.len));
-		ErrorContextCallback callback = {error_context_stack, report_binding,
-										 unconstify(char *, vars_name(vars, var))};
+		Str name = str_make(value.val.string.val, value.val.string.len);
+		ErrorContextCallback callback = {error_context_stack, report_binding};
+
+		if (name.len > 0 && (name.data[0] == '?' || name.data[0] == '$'))
+			name = str_skip(name, 1);
+		bindings.names[bindings.count] = name;
+		names_set(bindings.positions, name, bindings.count);
 
 		JsonbIteratorNext(&iterator, &value, true);
+		callback.arg = str_to_cstring(name);
 		error_context_stack = &callback;
-		values[var] = read_bound_term(&value);
+		bindings.values[bindings.count] = read_bound_term(&value);
 		error_context_stack = callback.previous;
 	}
-	return values;
+	return bindings;
 }
 
 static void
-apply_bindings(Request *request, Jsonb *bindings)
+apply_bindings(Request *request, const Bindings *bindings)
 {
+	const VarTable *vars = request->query != NULL ? request->query->vars : request->update->vars;
+	Term *values = palloc0(vars_count(vars) * sizeof(Term));
+
+	for (int i = 0; i < bindings->count; i++)
+	{
+		VarId var = vars_find(vars, bindings->names[i]);
+
+		/* A misspelt name must not pass: its variable would match everything. */
+		if (var == NO_VAR)
+			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+					errmsg("cannot bind variable ?%s, because the request does not have it",
+						   str_to_cstring(bindings->names[i])));
+		values[var] = bindings->values[i];
+	}
 	if (request->query != NULL)
-		request->query =
-			bindings_apply_to_query(request->query, read_bindings(bindings, request->query->vars));
+		request->query = bindings_apply_to_query(request->query, values);
 	else
-		request->update = bindings_apply_to_update(request->update,
-												   read_bindings(bindings, request->update->vars));
+		request->update = bindings_apply_to_update(request->update, values);
 }
 
 static PrefixLookup
@@ -198,11 +208,14 @@ request_read(FunctionCallInfo fcinfo, RequestKind kind)
 	const text *argument = PG_GETARG_TEXT_PP(0);
 	Str source = str_make(VARDATA_ANY(argument), VARSIZE_ANY_EXHDR(argument));
 	const char *language = text_argument(fcinfo, ARGUMENT_LANGUAGE, "sparql");
-	const NullableDatum *bindings = shared_argument(fcinfo, ARGUMENT_BINDINGS);
+	const NullableDatum *given = shared_argument(fcinfo, ARGUMENT_BINDINGS);
+	Bindings bindings = given->isnull ? (Bindings){0} : read_bindings(DatumGetJsonbP(given->value));
 	Dataset *dataset = read_dataset(fcinfo);
 	ParseOptions options = {
 		.base = str_from_cstring(text_argument(fcinfo, ARGUMENT_BASE, "")),
 		.fallback_prefixes = choose_prefixes(text_argument(fcinfo, ARGUMENT_SERVER, NULL), source),
+		.bound = bindings.positions,
+		.values = bindings.values,
 	};
 	Request request = {
 		.server_name = text_argument(fcinfo, ARGUMENT_SERVER, NULL),
@@ -226,8 +239,8 @@ request_read(FunctionCallInfo fcinfo, RequestKind kind)
 		if (dataset != NULL)
 			request.query->dataset = dataset;
 	}
-	if (!bindings->isnull)
-		apply_bindings(&request, DatumGetJsonbP(bindings->value));
+	if (bindings.count > 0)
+		apply_bindings(&request, &bindings);
 	return request;
 }
 

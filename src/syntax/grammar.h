@@ -11,6 +11,7 @@
 typedef struct Parser
 {
 	Lexer *lexer;
+	const ParseOptions *options; /* of an update; may be NULL */
 	VarTable *vars;
 	List **aggregates;	  /* where to collect them; NULL where they are not allowed */
 	Bitmapset *ungrouped; /* in HAVING and ORDER BY, the variables that are not keys */
@@ -39,6 +40,7 @@ typedef enum TriplesPlace
 extern bool grammar_at_triples(const Parser *parser);
 extern VarId grammar_variable(Parser *parser);
 extern Atom grammar_variable_or_iri(Parser *parser);
+extern Atom grammar_bound_value(Parser *parser);
 extern PropertyPath *grammar_path(Parser *parser);
 extern void grammar_begin_blank_scope(Parser *parser);
 extern Term grammar_new_blank_term(Parser *parser);

@@ -219,15 +219,30 @@ parse_labeled_blank(Triples *triples)
 	return label->atom;
 }
 
+/* At a variable in INSERT DATA or DELETE DATA, where a blank node would mean a new one. */
+Atom
+grammar_bound_value(Parser *parser)
+{
+	const ParseOptions *options = parser->options;
+	Lexer *lexer = parser->lexer;
+	int number = options != NULL && options->bound != NULL ?
+					 names_find(options->bound, lexer->token.value) :
+					 NAME_NOT_FOUND;
+
+	if (number == NAME_NOT_FOUND || options->values[number].kind == TERM_BLANK)
+		lexer_report(
+			lexer, lexer_position(lexer), ERRCODE_SYNTAX_ERROR,
+			"variables are not allowed in INSERT DATA or DELETE DATA",
+			"Give it an IRI or a literal in \"bindings\", or write INSERT { ... } WHERE { } or DELETE { ... } WHERE { }.");
+	grammar_variable(parser);
+	return atom_term(term_copy(&options->values[number]));
+}
+
 static Atom
 parse_triple_variable(Triples *triples)
 {
-	Lexer *lexer = triples->parser->lexer;
-
 	if (triples->place == TRIPLES_INSERT_DATA || triples->place == TRIPLES_DELETE_DATA)
-		lexer_report(lexer, lexer_position(lexer), ERRCODE_SYNTAX_ERROR,
-					 "variables are not allowed in INSERT DATA or DELETE DATA",
-					 "Write INSERT { ... } WHERE { } or DELETE { ... } WHERE { }.");
+		return grammar_bound_value(triples->parser);
 	return atom_variable(grammar_variable(triples->parser));
 }
 

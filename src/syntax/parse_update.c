@@ -39,9 +39,14 @@ parse_quads(Parser *parser, TriplesPlace place)
 		quads = add_quads(quads, grammar_triples_template(parser, place), graph);
 		if (lexer_accept(lexer, '}'))
 			return quads;
+		if (lexer_at_keyword(lexer, "FILTER") || lexer_at_keyword(lexer, "OPTIONAL"))
+			lexer_report(lexer, lexer_position(lexer), ERRCODE_SYNTAX_ERROR,
+						 "only triples can stand in a template or in DELETE WHERE",
+						 "Write DELETE { triples } WHERE { pattern }, or the same with INSERT.");
 		if (!lexer_accept_keyword(lexer, "GRAPH"))
 			lexer_expected(lexer, "a triple, GRAPH or \"}\"");
-		graph = is_data ? atom_term(lexer_take_iri(lexer)) : grammar_variable_or_iri(parser);
+		graph = is_data && lexer_at(lexer, TOKEN_VARIABLE) ? grammar_bound_value(parser) :
+															 grammar_variable_or_iri(parser);
 		lexer_expect(lexer, '{');
 		quads = add_quads(quads, grammar_triples_template(parser, place), graph);
 		if (!lexer_accept(lexer, '}'))
@@ -172,7 +177,7 @@ SparqlUpdate *
 parse_update(Str text, const ParseOptions *options)
 {
 	Lexer lexer;
-	Parser parser = {.lexer = &lexer, .vars = vars_create()};
+	Parser parser = {.lexer = &lexer, .options = options, .vars = vars_create()};
 	SparqlUpdate *update = update_make(parser.vars, NIL);
 
 	if (options != NULL && options->language == LANGUAGE_SERQL)

@@ -8,6 +8,7 @@
 #ifndef SYNTAX_PARSER_H
 #define SYNTAX_PARSER_H
 
+#include "algebra/names.h"
 #include "algebra/update.h"
 
 typedef enum QueryLanguage
@@ -25,6 +26,10 @@ typedef struct ParseOptions
 	QueryLanguage language;
 	Str base;						/* without one, relative IRIs stay as they are written */
 	PrefixLookup fallback_prefixes; /* for undeclared prefixes; usually prefixes_lookup */
+
+	/* Variables that may stand in INSERT DATA and DELETE DATA, with their positions in "values". */
+	NameMap *bound;
+	const Term *values;
 } ParseOptions;
 
 extern SparqlQuery *parse_query(Str text, const ParseOptions *options);
