@@ -125,3 +125,15 @@ def test_terms_that_do_not_fit_a_column(db, type, fits, expected, misfits):
                          [f"SELECT ({misfit} AS ?amount) {{}}"])
         assert 'does not fit column "amount"' in error.diag.message_primary
         assert misfit.split("^^")[0] in error.diag.message_primary
+
+
+def test_datatypes_by_prefix(module_db):
+    for name, iri in [("rdf:HTML", "http://www.w3.org/1999/02/22-rdf-syntax-ns#HTML"),
+                      ("geo:wktLiteral", "http://www.opengis.net/ont/geosparql#wktLiteral")]:
+        assert module_db.rows("SELECT rdf.literal('a', datatype => %s), %s::rdfterm",
+                              [name, f'"a"^^{name}']) == [(f'"a"^^<{iri}>',) * 2]
+
+
+def test_uuid_casts(module_db):
+    assert module_db.value("""SELECT u::rdfterm = rdf.literal(u::text) AND u::rdfterm::uuid = u
+                              FROM gen_random_uuid() u""")

@@ -113,14 +113,16 @@ rdfterm_iri(PG_FUNCTION_ARGS)
 	PG_RETURN_TERM(&term);
 }
 
-/* An IRI, with or without brackets, or xsd:name. */
+/* An IRI, with or without brackets, or a name such as xsd:date. */
 static Str
 read_datatype(Str name)
 {
+	Str expanded = datatype_expand_name(name);
+
+	if (expanded.len > 0)
+		return expanded;
 	if (str_starts_with(name, STR("<")) && str_ends_with(name, STR(">")))
 		name = str_make(name.data + 1, name.len - 2);
-	else if (str_starts_with(name, STR("xsd:")))
-		name = str_from_cstring(psprintf(XSD_NS "%s", str_to_cstring(name) + strlen("xsd:")));
 	iri_check(name);
 	return name;
 }

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "term/chars.h"
 #include "term/term.h"
 
 #define XSD(name)                                                                                  \
@@ -61,6 +62,30 @@ datatype_from_iri(Str iri)
 			return (Datatype) datatype;
 	}
 	return DT_OTHER;
+}
+
+Str
+datatype_expand_name(Str name)
+{
+	static const char *const namespaces[][2] = {
+		{"xsd:", XSD_NS}, {"rdf:", RDF_NS}, {"geo:", "http://www.opengis.net/ont/geosparql#"}};
+
+	for (size_t i = 0; i < lengthof(namespaces); i++)
+	{
+		Str prefix = str_from_cstring(namespaces[i][0]);
+		Str local;
+
+		if (name.len <= prefix.len || !str_starts_with(name, prefix))
+			continue;
+		local = str_skip(name, prefix.len);
+		for (int j = 0; j < local.len; j++)
+		{
+			if (!chars_is_letter(local.data[j]) && !chars_is_digit(local.data[j]))
+				return STR("");
+		}
+		return str_from_cstring(psprintf("%s%.*s", namespaces[i][1], local.len, local.data));
+	}
+	return STR("");
 }
 
 Str

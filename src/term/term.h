@@ -110,6 +110,9 @@ extern Term term_typed_literal(Str lexical, Str datatype_iri);
 extern Term term_lang_literal(Str lexical, Str language);
 
 extern Datatype datatype_from_iri(Str iri);
+/* The IRI of a name such as xsd:date, for the prefixes that datatypes have; else empty. */
+extern Str datatype_expand_name(Str name);
+
 extern Str datatype_iri(Datatype datatype);
 extern Str term_datatype_iri(const Term *literal);
 

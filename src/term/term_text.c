@@ -245,16 +245,15 @@ take_rest(TermReader *reader)
 static Str
 read_datatype(TermReader *reader)
 {
+	Str iri;
+
 	if (accept_text(reader, STR("<")))
 		return read_iri(reader);
-	if (!accept_text(reader, STR("xsd:")) || reader->rest.len == 0)
+	iri = datatype_expand_name(reader->rest);
+	if (iri.len == 0)
 		reject(reader, "expected a datatype, as <iri> or xsd:name");
-	for (int i = 0; i < reader->rest.len; i++)
-	{
-		if (!chars_is_letter(reader->rest.data[i]) && !chars_is_digit(reader->rest.data[i]))
-			reject(reader, "expected the name of an XSD datatype");
-	}
-	return str_from_cstring(psprintf(XSD_NS "%s", str_to_cstring(take_rest(reader))));
+	take_rest(reader);
+	return iri;
 }
 
 /* After the opening quote. */

@@ -96,7 +96,7 @@ DECLARE
 BEGIN
 	FOREACH native IN ARRAY ARRAY['bool', 'int2', 'int4', 'int8', 'numeric', 'float4', 'float8',
 								  'date', 'time', 'timetz', 'timestamp', 'timestamptz', 'interval',
-								  'bytea']
+								  'bytea', 'uuid']
 	LOOP
 		EXECUTE pg_catalog.format($casts$
 			CREATE FUNCTION rdfterm_to_%1$s(rdfterm) RETURNS pg_catalog.%1$I
