@@ -46,6 +46,19 @@ FLOOR(-0.1) => "-1"^^xsd:decimal
 "NaN"^^xsd:double = "NaN"^^xsd:double => false
 "NaN"^^xsd:double != "NaN"^^xsd:double => true
 "NaN"^^xsd:double <= 1 => false
+"-0500"^^xsd:gYear < "-0044"^^xsd:gYear => true
+"1999"^^xsd:gYear != "2000"^^xsd:gYear => true
+"2000Z"^^xsd:gYear = "2000+00:00"^^xsd:gYear => true
+"2000-02"^^xsd:gYearMonth >= "2000-10"^^xsd:gYearMonth => false
+"2000"^^xsd:gYear < "2001-01"^^xsd:gYearMonth => error
+"99"^^xsd:gYear != "2000"^^xsd:gYear => error
+YEAR("1879-05:00"^^xsd:gYear) => 1879
+MONTH("1879-03"^^xsd:gYearMonth) => 3
+MONTH("1879"^^xsd:gYear) => error
+DAY("1879-03"^^xsd:gYearMonth) => error
+xsd:gYear("1879-03-14T10:00:00Z"^^xsd:dateTime) => "1879Z"^^xsd:gYear
+xsd:gYearMonth(" -0044-03 ") => "-0044-03"^^xsd:gYearMonth
+xsd:gYear("1879-03") => error
 1 < "2" => error
 "a"@en < "b"@en => error
 "a"^^<a:t> = "b"^^<a:t> => error

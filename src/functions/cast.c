@@ -147,6 +147,23 @@ cast_to_moment(FunctionCall *call, Value *args, Value *result)
 }
 
 static bool
+cast_to_partial_date(FunctionCall *call, Value *args, Value *result)
+{
+	Str target = call->expr->term.text;
+	DatePrecision precision = partial_date_precision(target);
+	Term source = args[0].term;
+	Moment moment;
+
+	if (args[0].kind == VALUE_STRING)
+		source = term_typed_literal(str_trim(source.text), target);
+	if (args[0].kind == VALUE_DATE_TIME || args[0].kind == VALUE_DATE)
+		moment = args[0].moment;
+	else if (partial_date_parse(&source, &moment) != precision)
+		return false;
+	return return_term(term_typed_literal(partial_date_format(&moment, precision), target), result);
+}
+
+static bool
 cast_to_duration(FunctionCall *call, Value *args, Value *result)
 {
 	Datatype target = target_of(call);
@@ -211,7 +228,9 @@ cast_prepare(FunctionCall *call)
 {
 	Datatype target = datatype_from_iri(call->expr->term.text);
 
-	call->body = cast_body(target);
+	call->body = partial_date_precision(call->expr->term.text) != PRECISION_NONE ?
+					 cast_to_partial_date :
+					 cast_body(target);
 	if (call->body == NULL)
 		return false;
 	function_check_arity(call, 1, 1);

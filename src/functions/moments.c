@@ -16,11 +16,16 @@ query_time(FunctionCall *call, Value *args, Value *result)
 static bool
 date_field(FunctionCall *call, Value *args, Value *result)
 {
+	Moment moment;
 	CivilDate date;
 
-	if (args[0].kind != VALUE_DATE_TIME && args[0].kind != VALUE_DATE)
+	if (args[0].kind == VALUE_DATE_TIME || args[0].kind == VALUE_DATE)
+		moment = args[0].moment;
+	else if (call->expr->builtin == FN_DAY ||
+			 partial_date_parse(&args[0].term, &moment) <
+				 (call->expr->builtin == FN_YEAR ? PRECISION_YEAR : PRECISION_MONTH))
 		return false;
-	date = civil_from_days(moment_days(&args[0].moment));
+	date = civil_from_days(moment_days(&moment));
 	if (call->expr->builtin == FN_YEAR)
 		return return_integer(date.year, result);
 	return return_integer(call->expr->builtin == FN_MONTH ? date.month : date.day, result);

@@ -47,6 +47,15 @@ typedef struct CivilDate
 	int day;
 } CivilDate;
 
+/* The last field that a date has. */
+typedef enum DatePrecision
+{
+	PRECISION_NONE,
+	PRECISION_YEAR,
+	PRECISION_MONTH,
+	PRECISION_DAY
+} DatePrecision;
+
 typedef enum LexicalStatus
 {
 	LEXICAL_VALID,
@@ -112,6 +121,14 @@ extern bool duration_make(int128 months, int128 nanoseconds, Duration *duration)
 extern LexicalStatus moment_parse(Str text, Datatype datatype, Moment *moment);
 extern Str moment_format(const Moment *moment, Datatype datatype);
 extern Str moment_format_zone(const Moment *moment);
+
+/*
+ * For xsd:gYear and xsd:gYearMonth, which are kept as DT_OTHER and read only when an operator needs
+ * them.  PRECISION_NONE is for any other datatype, and for an ill-typed literal.
+ */
+extern DatePrecision partial_date_precision(Str datatype);
+extern DatePrecision partial_date_parse(const Term *term, Moment *start);
+extern Str partial_date_format(const Moment *moment, DatePrecision precision);
 
 /* For DT_DURATION and its two subtypes. */
 extern LexicalStatus duration_parse(Str text, Datatype datatype, Duration *duration);

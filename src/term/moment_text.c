@@ -62,11 +62,11 @@ read_fraction(Str *rest, int32 *nanoseconds)
 }
 
 static LexicalStatus
-read_date(Str *rest, Moment *moment)
+read_date(Str *rest, DatePrecision precision, Moment *moment)
 {
 	bool negative = skip_char(rest, '-');
 	bool padded = str_starts_with(*rest, STR("0"));
-	CivilDate date;
+	CivilDate date = {.month = 1, .day = 1};
 	int year_digits = read_digits(rest, &date.year);
 
 	if (year_digits < 4 || (year_digits > 4 && padded))
@@ -75,9 +75,12 @@ read_date(Str *rest, Moment *moment)
 		return LEXICAL_OUT_OF_RANGE;
 	if (negative)
 		date.year = -date.year;
-	if (!skip_char(rest, '-') || !read_two_digits(rest, 1, MONTHS_PER_YEAR, &date.month) ||
-		!skip_char(rest, '-') ||
-		!read_two_digits(rest, 1, civil_month_length(date.year, date.month), &date.day))
+	if (precision >= PRECISION_MONTH &&
+		(!skip_char(rest, '-') || !read_two_digits(rest, 1, MONTHS_PER_YEAR, &date.month)))
+		return LEXICAL_INVALID;
+	if (precision == PRECISION_DAY &&
+		(!skip_char(rest, '-') ||
+		 !read_two_digits(rest, 1, civil_month_length(date.year, date.month), &date.day)))
 		return LEXICAL_INVALID;
 	moment->seconds = civil_to_days(date) * SECS_PER_DAY;
 	return LEXICAL_VALID;
@@ -123,7 +126,7 @@ moment_parse(Str text, Datatype datatype, Moment *moment)
 	*moment = (Moment){0};
 	if (datatype != DT_TIME)
 	{
-		LexicalStatus status = read_date(&text, moment);
+		LexicalStatus status = read_date(&text, PRECISION_DAY, moment);
 
 		if (status != LEXICAL_VALID)
 			return status;
@@ -136,6 +139,28 @@ moment_parse(Str text, Datatype datatype, Moment *moment)
 	if (datatype == DT_TIME)
 		moment->seconds %= SECS_PER_DAY;
 	return LEXICAL_VALID;
+}
+
+DatePrecision
+partial_date_precision(Str datatype)
+{
+	if (str_equal(datatype, STR(XSD_NS "gYear")))
+		return PRECISION_YEAR;
+	return str_equal(datatype, STR(XSD_NS "gYearMonth")) ? PRECISION_MONTH : PRECISION_NONE;
+}
+
+DatePrecision
+partial_date_parse(const Term *term, Moment *start)
+{
+	DatePrecision precision =
+		term->datatype == DT_OTHER ? partial_date_precision(term->tag) : PRECISION_NONE;
+	Str text = term->text;
+
+	*start = (Moment){0};
+	if (precision == PRECISION_NONE || read_date(&text, precision, start) != LEXICAL_VALID ||
+		!read_zone(&text, start) || text.len > 0)
+		return PRECISION_NONE;
+	return precision;
 }
 
 /* The writers return the end of what they wrote. */
@@ -215,6 +240,16 @@ moment_format(const Moment *moment, Datatype datatype)
 		p = write_field(p, ':', second % SECS_PER_MINUTE);
 		p = write_fraction(p, moment->nanoseconds);
 	}
+	return str_make(text, (int) (write_zone(p, moment) - text));
+}
+
+Str
+partial_date_format(const Moment *moment, DatePrecision precision)
+{
+	char *text = palloc(sizeof("-100000000000-12-31+14:00"));
+	char *p = write_date(text, civil_from_days(moment_days(moment)));
+
+	p -= (PRECISION_DAY - precision) * strlen("-01");
 	return str_make(text, (int) (write_zone(p, moment) - text));
 }
 

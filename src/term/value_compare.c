@@ -84,6 +84,18 @@ compare_dates(const Moment *a, const Moment *b)
 	return (Comparison) THREE_WAY(distance, 0);
 }
 
+static Comparison
+compare_partial_dates(const Term *a, const Term *b)
+{
+	Moment a_start;
+	Moment b_start;
+	DatePrecision precision = partial_date_parse(a, &a_start);
+
+	if (precision == PRECISION_NONE || precision != partial_date_parse(b, &b_start))
+		return COMPARE_ERROR;
+	return compare_dates(&a_start, &b_start);
+}
+
 /* Months vary, so XSD has one duration longer only if it ends later from each of four dates. */
 static Comparison
 compare_durations(const Duration *a, const Duration *b)
@@ -129,6 +141,8 @@ value_compare(const Value *a, const Value *b)
 			return (Comparison) compare_moments(&a->moment, &b->moment);
 		case VALUE_DURATION:
 			return compare_durations(&a->duration, &b->duration);
+		case VALUE_OTHER:
+			return compare_partial_dates(&a->term, &b->term);
 		default:
 			return COMPARE_ERROR;
 	}
@@ -152,6 +166,14 @@ value_equal(Value *a, Value *b, bool *result)
 
 	/* Here at least one has its lexical form, and another of its kind has too. */
 	*result = low == high && term_equal(&a->term, &b->term);
+
+	if (!*result && low == VALUE_OTHER)
+	{
+		Comparison comparison = value_compare(a, b);
+
+		*result = comparison == COMPARE_EQUAL;
+		return comparison != COMPARE_ERROR;
+	}
 
 	/* A literal whose value is unknown might equal any other that has no language. */
 	return *result || high < VALUE_ILL_TYPED || low == VALUE_BLANK || low == VALUE_IRI ||
