@@ -105,15 +105,15 @@ def rdfs_closure(graph):
 
 def random_graph(rng, redefines_rdfs):
     classes = [":A", ":B", ":C", ":D", "rdf:Bag", "rdfs:Class", "rdf:Property", "rdfs:Container",
-               "rdfs:Literal"]
+               "rdfs:Literal", "rdfs:Datatype", "rdfs:ContainerMembershipProperty"]
     properties = [":p", ":q", ":r", "rdfs:isDefinedBy", "rdfs:member", "rdf:_1"]
     things = [":a", ":b", ":c", ":A", ":p"]
     if redefines_rdfs:
-        classes += [RESOURCE, "rdfs:Datatype"]
+        classes += [RESOURCE]
         properties += [TYPE, SUBCLASS, SUBPROPERTY, DOMAIN]
     shapes = [(classes, [SUBCLASS], classes), (classes, [SUBCLASS], classes),
               (properties, [SUBPROPERTY], properties + [TYPE]),
-              (properties, [DOMAIN, RANGE], classes), (things, [TYPE], classes + ["rdfs:Datatype"]),
+              (properties, [DOMAIN, RANGE], classes), (things, [TYPE], classes),
               (things, properties[:6], things + ['"text"']), (things, properties, things)]
     return {tuple(map(rng.choice, rng.choice(shapes))) for _ in range(rng.randint(1, 14))}
 
@@ -254,3 +254,31 @@ def test_rdfs_uses_a_closure(db):
     plan = db.column("SELECT rdf.explain(%s, entailment => 'rdfs')",
                      [PROLOGUE + "SELECT * { ?x a :Animal }"])
     assert "hierarchy" in "".join(plan)
+
+
+def test_rdfs_leaves_the_data_to_the_query_when_vocabularies_are_loaded(db):
+    axioms = " . ".join(map(" ".join, rdfs_axioms()))
+    dogs = "".join(f":dog{i} a :Dog . " for i in range(10000))
+    update(db, f"""INSERT DATA {{ {axioms} . {dogs} :Dog rdfs:subClassOf :Animal .
+        owl:DataRange rdfs:subClassOf rdfs:Datatype . :Size a owl:DataRange .
+        owl:onDatatype rdfs:domain rdfs:Datatype ; rdfs:range rdfs:Datatype .
+        :Age owl:onDatatype :Number }}""")
+    db.execute("SET sparql_fdw.entailment_memory = '1MB'")
+    assert len(select(db, "rdfs", "?x a :Animal")) == 10000
+    assert {":Age", ":Number", ":Size"} < set(select(db, "rdfs", "?x rdfs:subClassOf rdfs:Literal"))
+
+
+def test_a_standby_follows_the_primarys_writes(make_cluster):
+    primary = make_cluster()
+    db = primary.connect()
+    db.execute("CREATE EXTENSION sparql_fdw")
+    update(db, "INSERT DATA { :rex a :Dog . :tom :purrs true . :Dog rdfs:subClassOf :Animal }")
+    standby = make_cluster(copy_of=primary, standby=True)
+    replica = standby.connect()
+    for change, expected in [("", [":rex"]),
+                             ("INSERT DATA { :purrs rdfs:domain :Dog }", [":rex", ":tom"]),
+                             ("DELETE WHERE { ?c rdfs:subClassOf ?d }", [])]:
+        update(db, change)
+        standby.wait_for_replay(primary)
+        for regime in ["rdfs", "owl-rl"]:
+            assert select(replica, regime, "?x a :Animal") == expected

@@ -50,19 +50,75 @@ add_membership_axioms(Reasoner *reasoner, const Knowledge *knowledge)
 	}
 }
 
+static void
+load_once(const SourceGraph *graph, Triple pattern, FactSet *loaded, FactSet *set)
+{
+	if (facts_contain(loaded, pattern))
+		return;
+	facts_add(loaded, pattern, FACT_ASSERTED);
+	graph_load(graph, pattern, set);
+}
+
+/* The subjects of the facts with this predicate and one of these objects. */
+static FactSet
+find_subjects(const FactSet *set, TermId predicate, const FactSet *objects)
+{
+	FactSet subjects = {0};
+
+	for (int32 i = 0; i < objects->count; i++)
+	{
+		FactSearch search = facts_search(
+			set, triples_with(predicate, objects->facts[i].triple.ids[QUAD_SUBJECT]), false);
+		const Fact *fact;
+
+		while ((fact = facts_next(&search)) != NULL)
+			facts_add(&subjects, triple_of(fact->triple.ids[QUAD_SUBJECT], UNBOUND_ID, UNBOUND_ID),
+					  FACT_INFERRED);
+	}
+	return subjects;
+}
+
+/*
+ * Being a datatype or a membership property adds to the schema, so the triples that can make
+ * something one belong to it.  OWL's vocabulary has such: the range of owl:onDatatype, for one.
+ */
+static void
+load_members(const SourceGraph *graph, Knowledge *knowledge, TermId class, FactSet *loaded)
+{
+	const Vocabulary *v = &knowledge->vocabulary;
+	TermId relations[] = {v->domain, v->range};
+	FactSet *set = &knowledge->facts;
+	FactSet top = {0};
+	FactSet classes;
+
+	facts_add(&top, triple_of(class, UNBOUND_ID, UNBOUND_ID), FACT_INFERRED);
+	classes = find_subjects(set, v->sub_class_of, &top);
+	for (int32 i = 0; i < classes.count; i++)
+		load_once(graph, triples_with(UNBOUND_ID, classes.facts[i].triple.ids[QUAD_SUBJECT]),
+				  loaded, set);
+	for (int r = 0; r < lengthof(relations); r++)
+	{
+		FactSet declared = find_subjects(set, relations[r], &classes);
+		FactSet properties = find_subjects(set, v->sub_property_of, &declared);
+
+		for (int32 i = 0; i < properties.count; i++)
+			load_once(graph, triples_with(properties.facts[i].triple.ids[QUAD_SUBJECT], UNBOUND_ID),
+					  loaded, set);
+	}
+}
+
 /* The class hierarchy may be huge, so this takes only the part above the classes found so far. */
 static void
 close_schema(Reasoner *reasoner, const SourceGraph *graph, Knowledge *knowledge)
 {
 	const Vocabulary *v = &knowledge->vocabulary;
 	FactSet *set = &knowledge->facts;
+	FactSet loaded = {0};
 	int32 examined = 0;
 
 	graph_load(graph, triples_with(v->sub_property_of, UNBOUND_ID), set);
 	graph_load(graph, triples_with(v->domain, UNBOUND_ID), set);
 	graph_load(graph, triples_with(v->range, UNBOUND_ID), set);
-	graph_load(graph, triples_with(v->type, v->datatype), set);
-	graph_load(graph, triples_with(v->type, v->membership_property), set);
 
 	for (reasoner_run(reasoner); examined < set->count; reasoner_run(reasoner))
 	{
@@ -74,6 +130,10 @@ close_schema(Reasoner *reasoner, const SourceGraph *graph, Knowledge *knowledge)
 				graph_load(graph, triple_of(triple.ids[QUAD_SUBJECT], v->sub_class_of, UNBOUND_ID),
 						   set);
 		}
+		if (examined < set->count)
+			continue;
+		load_members(graph, knowledge, v->datatype, &loaded);
+		load_members(graph, knowledge, v->membership_property, &loaded);
 	}
 }
 
@@ -88,20 +148,14 @@ count_facts(const Knowledge *knowledge, Triple pattern)
 	return count;
 }
 
-static bool
-is_type_triple(Triple triple, void *vocabulary)
-{
-	return triple.ids[QUAD_PREDICATE] == ((Vocabulary *) vocabulary)->type;
-}
-
 /*
  * Rewriting a query relies on the data's never adding to the schema.  That fails if the graph says
  * more of RDFS's own terms than the axioms do.  Each count below is that of the axioms.
  */
 static bool
-redefines_rdfs(const SourceGraph *graph, Knowledge *knowledge)
+redefines_rdfs(const Knowledge *knowledge)
 {
-	Vocabulary *v = &knowledge->vocabulary;
+	const Vocabulary *v = &knowledge->vocabulary;
 	TermId core[] = {v->type, v->sub_class_of, v->sub_property_of, v->domain, v->range};
 
 	for (int i = 0; i < lengthof(core); i++)
@@ -114,8 +168,9 @@ redefines_rdfs(const SourceGraph *graph, Knowledge *knowledge)
 			return true;
 	}
 	return count_facts(knowledge, triple_of(v->resource, v->sub_class_of, UNBOUND_ID)) > 1 ||
-		   !graph_visit(graph, triples_with(UNBOUND_ID, v->datatype), is_type_triple, v) ||
-		   !graph_visit(graph, triples_with(UNBOUND_ID, v->membership_property), is_type_triple, v);
+		   facts_contain(&knowledge->facts, triple_of(v->property, v->sub_class_of, v->datatype)) ||
+		   facts_contain(&knowledge->facts,
+						 triple_of(v->property, v->sub_class_of, v->membership_property));
 }
 
 static void
@@ -129,7 +184,7 @@ infer_rdfs(const SourceGraph *graph, Knowledge *knowledge)
 	{
 		add_membership_axioms(reasoner, knowledge);
 		close_schema(reasoner, graph, knowledge);
-		if (redefines_rdfs(graph, knowledge))
+		if (redefines_rdfs(knowledge))
 		{
 			knowledge->is_schema_only = false;
 			graph_load(graph, triples_with(UNBOUND_ID, UNBOUND_ID), &knowledge->facts);
