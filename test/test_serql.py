@@ -194,3 +194,25 @@ def test_sesame_evaluation(shared, module_db, test):
         load_dataset(module_db, test["action"])
         actual = answer(module_db, test["action"]["query"].read(), language="serql")
     assert_same_graph(actual, test["result"].triples())
+
+
+@pytest.mark.parametrize("entailment", ["simple", "rdfs"])
+def test_direct_relations(people, entailment):
+    def direct(path):
+        query = f"select x from context e:zoo {path}" + NAMESPACES
+        translated = people.value("SELECT rdf.to_sparql(%s, language => 'serql')", [query])
+        serql, sparql = (people.column("SELECT rdf.rows(%s, language => %s, entailment => %s)",
+                                       [text, language, entailment])
+                         for text, language in [(query, "serql"), (translated, "sparql")])
+        assert serql == sparql
+        return [row["x"].removeprefix("http://e/") for row in serql]
+
+    with rolled_back(people):
+        people.execute("""SELECT rdf.update('PREFIX : <http://e/> INSERT DATA { GRAPH :zoo {
+            :rex a :Dog, :Animal . :Dog rdfs:subClassOf :Mammal, :Animal .
+            :Mammal rdfs:subClassOf :Animal .
+            :p rdfs:subPropertyOf :q, :r . :q rdfs:subPropertyOf :r } }')""")
+        assert direct("{e:rex} serql:directType {x}") == ["Dog"]
+        assert direct("{x} sesame:directSubClassOf {e:Animal}") == ["Mammal"]
+        assert direct("{e:rex} serql:directType {} serql:directSubClassOf {x}") == ["Mammal"]
+        assert direct("{e:p} serql:directSubPropertyOf {x}") == ["q"]

@@ -7,6 +7,9 @@
 
 #include "syntax/lexer.h"
 
+#define SERQL_NS "http://www.openrdf.org/schema/serql#"
+#define SESAME_NS "http://www.openrdf.org/schema/sesame#"
+
 typedef struct Serql
 {
 	Lexer *lexer;
@@ -58,5 +61,8 @@ extern List *serql_with_outer_variables(const Serql *serql, const Pattern *patte
 /* The triples that a template makes of a pattern's solutions, as a table of the three columns. */
 extern Table *serql_triples_table(Serql *serql, Pattern *pattern, const List *template,
 								  List *columns);
+
+/* direct.c: the pattern for a triple with serql:directType or its like; NULL for any other. */
+extern Pattern *serql_direct_relation(VarTable *vars, const TriplePattern *triple);
 
 #endif

@@ -31,15 +31,17 @@ static void parse_path_list(Block *block);
 static void parse_tail(Block *block, List *subjects);
 
 static void
+require_in_context(Block *block, Pattern *pattern)
+{
+	block->required = lappend(block->required,
+							  block->context ? pattern_graph(pattern, *block->context) : pattern);
+}
+
+static void
 flush_triples(Block *block)
 {
-	Pattern *bgp;
-
-	if (block->triples == NIL)
-		return;
-	bgp = pattern_bgp(block->triples);
-	block->required =
-		lappend(block->required, block->context ? pattern_graph(bgp, *block->context) : bgp);
+	if (block->triples != NIL)
+		require_in_context(block, pattern_bgp(block->triples));
 	block->triples = NIL;
 }
 
@@ -86,9 +88,13 @@ static void
 add_statement(Block *block, Atom subject, Atom predicate, Atom object)
 {
 	TriplePattern *triple = triple_make(subject, predicate, object);
+	Pattern *direct = block->is_template ? NULL : serql_direct_relation(block->serql->vars, triple);
 
 	CHECK_FOR_INTERRUPTS();
-	block->triples = lappend(block->triples, triple);
+	if (direct != NULL)
+		require_in_context(block, direct);
+	else
+		block->triples = lappend(block->triples, triple);
 	if (!block->is_template)
 		block->serql->statements = lappend(block->serql->statements, triple);
 }

@@ -447,8 +447,8 @@ read_namespaces_ahead(Lexer *lexer)
 	lexer_declare_prefix(lexer, STR("rdfs"), STR(RDFS_NS));
 	lexer_declare_prefix(lexer, STR("xsd"), STR(XSD_NS));
 	lexer_declare_prefix(lexer, STR("owl"), STR(OWL_NS));
-	lexer_declare_prefix(lexer, STR("serql"), STR("http://www.openrdf.org/schema/serql#"));
-	lexer_declare_prefix(lexer, STR("sesame"), STR("http://www.openrdf.org/schema/sesame#"));
+	lexer_declare_prefix(lexer, STR("serql"), STR(SERQL_NS));
+	lexer_declare_prefix(lexer, STR("sesame"), STR(SESAME_NS));
 	while (!lexer_at(lexer, TOKEN_END) && !lexer_at_keyword(lexer, "USING"))
 		lexer_advance(lexer);
 	parse_namespaces(lexer);
