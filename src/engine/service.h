@@ -25,7 +25,6 @@ typedef struct ServiceSpec
 	const VarTable *vars;
 	VarId endpoint_var; /* in batches, for SERVICE ?var; else NO_VAR */
 	List *columns;		/* of ServiceVar */
-	double input_rows;	/* the planner's estimate, over all resets */
 	bool repeated;		/* in an inner pipeline, so reset for each batch of outer rows */
 	bool for_output;	/* its columns go straight out, so their ids may be transient */
 	Guard *guard;		/* set by service_guard() */

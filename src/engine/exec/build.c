@@ -126,7 +126,7 @@ build_service(const OperatorSpec *spec)
 	service->pattern = step->node->service;
 	service->vars = spec->exec->query_vars;
 	service->endpoint_var = step->node->endpoint_var;
-	service->input_rows = step->input->rows;
+	service->for_output = spec->demand.for_output;
 	service->repeated = step->repeated;
 	for (int i = 0; i < list_length(vars); i += 2)
 	{
@@ -180,5 +180,6 @@ build_operator(Execution *exec, Step *step, Demand demand)
 	}
 	else if (step->kind == STEP_SEED)
 		spec.carried = bms_intersect(spec.demand.vars, step->outer->possible);
-	return step->op = constructors[step->kind](&spec);
+	step->op = constructors[step->kind](&spec);
+	return service_guard(step, spec.demand.vars);
 }
