@@ -23,7 +23,8 @@ destination_remote(Destination *destination)
 		/* The genetic optimizer plans in a context that does not last. */
 		MemoryContext caller = MemoryContextSwitchTo(GetMemoryChunkContext(destination));
 
-		destination->remote = remote_server_open(destination->server, destination->user, destination->options);
+		destination->remote =
+			remote_server_open(destination->server, destination->user, destination->options);
 		MemoryContextSwitchTo(caller);
 	}
 	return destination->remote;
