@@ -2,6 +2,7 @@
 
 import atexit
 import configparser
+import itertools
 import re
 import shutil
 import subprocess
@@ -23,6 +24,7 @@ class Virtuoso:
 
     def __init__(self, settings=None):
         self.directory = scratch_directory()
+        self._numbers = itertools.count(1)
         self.sql_port = free_port()
         self.port = free_port()
         self.union_url = f"http://127.0.0.1:{self.port}/sparql"
@@ -69,13 +71,14 @@ class Virtuoso:
     def sql(self, statements):
         output = run(["isql-vt", f"127.0.0.1:{self.sql_port}", "dba", "dba"],
                      input=statements.replace("; ", ";\n") + "\n")
-        if "*** Error" in output:
+        # isql reports the time of each statement that it has run, and exits with 0 regardless.
+        if "*** Error" in output or " msec." not in output:
             raise RuntimeError(output)
         return output
 
     def load(self, turtle, graph=DEFAULT_GRAPH):
         """Adds Turtle or N-Triples text to a graph."""
-        path = self.directory / "data.ttl"
+        path = self.directory / f"data{next(self._numbers)}.ttl"
         path.write_text(turtle)
         self.sql(f"DB.DBA.TTLP(file_to_string_output('{path}'), '', '{graph}');")
 
