@@ -4,11 +4,13 @@
  */
 #include "postgres.h"
 
+#include "access/xact.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
+#include "utils/snapmgr.h"
 
 #include "algebra/build.h"
 #include "engine/engine.h"
@@ -63,18 +65,29 @@ select_where(const Pushed *pushed, List *conditions)
 	return selection;
 }
 
+void
+estimate_push_snapshot(void)
+{
+	PushCopiedSnapshot(GetActiveSnapshot());
+	GetActiveSnapshot()->curcid = GetCurrentCommandId(false);
+}
+
 static double
 ask_server(const Pushed *pushed, List *conditions)
 {
 	Selection selection = select_where(pushed, conditions);
 	EngineOptions options = {.user = selection.destination->user};
+	double rows;
 
 	if (!selection.destination->is_local)
 		return estimate_by_counting(&selection);
 
 	/* Optional properties would cost time here, and seldom add rows. */
 	selection.ignores_duplicates = true;
-	return engine_estimate(selection_write(&selection, NIL)->query, &options).rows;
+	estimate_push_snapshot();
+	rows = engine_estimate(selection_write(&selection, NIL)->query, &options).rows;
+	PopActiveSnapshot();
+	return rows;
 }
 
 /* An endpoint can count under any condition.  The store knows about terms, but only guesses more.

@@ -71,6 +71,12 @@ extern Var *plan_column_var(const RdfTable *table, Index relid, AttrNumber attri
 extern void estimate_table(PlannerInfo *root, RelOptInfo *rel, Pushed *pushed);
 extern double estimate_by_counting(const Selection *selection);
 
+/*
+ * A statement in a function is planned under the snapshot of the call.  That misses what the
+ * function has written, and must step over every such version of a block.  This one does not.
+ */
+extern void estimate_push_snapshot(void);
+
 /* statistics.c */
 extern void statistics_install_hook(void);
 

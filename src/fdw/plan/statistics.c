@@ -31,13 +31,17 @@ typedef struct Guess
 static PredicateStats
 path_statistics(const PropertyPath *path)
 {
-	Store *store = store_open(GetActiveSnapshot());
-	TermId predicate = path != NULL ? store_find_term(store, &path->iri) : UNBOUND_ID;
 	PredicateStats statistics = {0};
+	Store *store;
+	TermId predicate;
 
+	estimate_push_snapshot();
+	store = store_open(GetActiveSnapshot());
+	predicate = path != NULL ? store_find_term(store, &path->iri) : UNBOUND_ID;
 	if (path == NULL || predicate != UNBOUND_ID)
 		statistics = store_predicate_stats(store, predicate);
 	store_close(store);
+	PopActiveSnapshot();
 	return statistics;
 }
 
