@@ -159,7 +159,8 @@ def test_a_join_changes_a_row_once(either):
     assert stored(either) == set()
 
 
-def test_random_statements_do_what_they_do_to_an_ordinary_table(either):
+@pytest.mark.parametrize("in_one_transaction", [False, True])
+def test_random_statements_do_what_they_do_to_an_ordinary_table(either, in_one_transaction):
     choose = random.Random(7).choice
     values = {"name": ["NULL", "''", "'a'", "'urn:b'", "'\\\"'", "name || 'x'", "motto"],
               "age": ["NULL", "0", "-5", "age + 1", "length(name)"],
@@ -167,7 +168,8 @@ def test_random_statements_do_what_they_do_to_an_ordinary_table(either):
     conditions = ["true", "age > 0", "name IS NULL", "name = motto", "boss = iri", "age % 2 = 0",
                   "iri IN (SELECT boss FROM {0})", "age = (SELECT max(age) FROM {0})"]
     either.execute("CREATE TEMP TABLE twin (LIKE person)")
-    for step in range(100):
+    either.execute("BEGIN" if in_one_transaction else "SELECT")
+    for step in range(60):
         first, second = choose(list(itertools.permutations(values, 2)))
         statement = choose([
             f"INSERT INTO {{0}} (iri, age) VALUES ('urn:p{step}', {step})",
@@ -176,9 +178,13 @@ def test_random_statements_do_what_they_do_to_an_ordinary_table(either):
             f"DELETE FROM {{0}} WHERE {choose(conditions)} AND {choose(conditions[1:])}",
             *[f"UPDATE {{0}} SET {first} = {choose(values[first])}, "
               f"{second} = {choose(values[second])} WHERE {choose(conditions)}"] * 3])
-        for template in statement + " RETURNING *", "TABLE {0}":
+        if in_one_transaction and "SELECT" in statement:
+            continue  # Only the table that is being changed shows a remote transaction's changes.
+        for template in [statement + " RETURNING *"] + ["TABLE {0}"] * (not in_one_transaction):
             assert set(either.rows(template.format("person"))) == set(
                 either.rows(template.format("twin"))), statement
+    either.execute("COMMIT")
+    assert set(either.rows("TABLE person")) == set(either.rows("TABLE twin")) != set()
     either.execute("DROP TABLE twin; DELETE FROM person")
     assert stored(either) == set()
 
@@ -285,18 +291,38 @@ def test_a_transaction_is_one_request_at_commit(remote, oxigraph):
     assert updates(oxigraph) == []
     remote.execute("COMMIT")
     assert len(updates(oxigraph)) == 1
-    assert remote.rows("SELECT age, motto FROM person ORDER BY iri") == [(32, "b"), (None, None)]
+    assert remote.rows("SELECT age, motto FROM person ORDER BY iri") == [(32, "b"), (32, "b")]
 
     remote.execute("UPDATE person SET age = 1; DELETE FROM person")
     assert stored(remote) == set()
 
 
-def test_a_stale_value_is_not_built_upon(remote):
-    remote.execute(ANN)
-    error = remote.error("UPDATE person SET age = age + 1; UPDATE person SET age = age + 1")
-    assert "this transaction has changed" in str(error)
-    assert remote.execute("DELETE FROM person; UPDATE person SET age = 1") == 0
-    assert stored(remote) == set()
+@pytest.mark.parametrize("statements, counts, left", [
+    (["INSERT INTO person VALUES ('urn:b', 'B')", "DELETE FROM person WHERE iri = 'urn:b'"],
+     [1, 1], {"ann type Person", 'ann name "Ann"', 'ann age "30"^^integer'}),
+    (["UPDATE person SET age = age + 1"] * 2 + ["UPDATE person SET name = NULL WHERE age = 30"],
+     [1, 1, 0], {"ann type Person", 'ann name "Ann"', 'ann age "32"^^integer'}),
+    (["UPDATE person SET age = 5", "DELETE FROM person WHERE age = 5", "UPDATE person SET age = 1"],
+     [1, 1, 0], set()),
+    (["DELETE FROM person", ANN, "UPDATE person SET iri = 'urn:b', age = NULL",
+      "UPDATE triples SET object = object || '!' WHERE predicate = 'urn:name'"],
+     [1, 1, 1, 1], {"b type Person", 'b name "Ann!"'}),
+    (["INSERT INTO person_number VALUES ('urn:ann', 1), ('urn:ann', 2)",
+      "DELETE FROM person WHERE name IS NULL", "DELETE FROM person_number WHERE value = 1",
+      "DELETE FROM person"], [2, 0, 1, 1], {'ann number "2"^^integer'}),
+    (["UPDATE quads SET graph = '<urn:g>'", "UPDATE person SET age = 1",
+      "DELETE FROM quads WHERE graph = '<urn:g>' AND predicate <> '<urn:name>'"],
+     [3, 0, 2], {'ann name "Ann" g'}),
+    (["SAVEPOINT a; DELETE FROM person; ROLLBACK TO a; UPDATE person SET age = age + 1",
+      "INSERT INTO person (iri, age) VALUES ('urn:ann', 7)", "DELETE FROM person WHERE age > 9"],
+     [1, 1, 1], {"ann type Person", 'ann name "Ann"', 'ann age "7"^^integer'}),
+])
+def test_a_statement_finds_what_earlier_ones_left(either, statements, counts, left):
+    either.execute(ANN)
+    either.execute("BEGIN")
+    assert [either.execute(statement) for statement in statements] == counts
+    either.execute("COMMIT")
+    assert stored(either) == left
 
 
 def test_a_failure_at_commit_undoes_the_local_work(remote):
@@ -331,5 +357,5 @@ def test_virtuoso_keeps_two_kinds_of_string_and_rounds_doubles(module_db, virtuo
     db.execute("UPDATE person SET age = age + 1, name = name || '!', height = 1.87654321")
     assert db.rows("SELECT name, age, round(height::numeric, 2)::text FROM person ORDER BY 1") == [
         ("Ann!", 31, "1.88"), ("Bob!", 2, "1.88")]
-    db.execute("DELETE FROM person")
+    db.execute("UPDATE person SET age = 5; DELETE FROM person WHERE age = 5")
     assert virtuoso.query("SELECT * FROM <urn:writes> { ?s ?p ?o }")["results"]["bindings"] == []

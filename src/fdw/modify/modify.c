@@ -34,8 +34,7 @@ typedef struct ModifyState
 	DatumConverter **converters;
 	MemoryContext row_context;
 
-	/* Rows of terms: as the scan showed it, as the transaction has left it, and as it will be. */
-	Term *shown;
+	/* Rows of terms: as the scan showed it, and as it will be. */
 	Term *current;
 	Term *row;
 
@@ -138,14 +137,12 @@ create_state(EState *estate, ResultRelInfo *target, CmdType operation)
 	table_check_access(table, rights_for(operation));
 
 	state->table = table;
-	state->writer = row_writer_open(table, sink_open(table, estate, user, operation == CMD_UPDATE),
-									to_column_set(entry->selectedCols, table));
+	state->writer = row_writer_open(table, sink_open(table, estate, user, operation == CMD_UPDATE));
 	state->converters = palloc0(sizeof(DatumConverter *) * table->column_count);
 	for (int i = 0; i < table->column_count; i++)
 		if (table->columns[i].source != COLUMN_DROPPED)
 			state->converters[i] =
 				datum_converter(table->columns[i].type, table->columns[i].typmod);
-	state->shown = palloc0(sizeof(Term) * table->column_count);
 	state->current = palloc0(sizeof(Term) * table->column_count);
 	state->row = palloc0(sizeof(Term) * table->column_count);
 	state->row_context =
@@ -194,7 +191,7 @@ begin_insert(ModifyTableState *node, ResultRelInfo *target)
 	target->ri_FdwState = create_state(node->ps.state, target, CMD_INSERT);
 }
 
-/* False if this statement, or an earlier one whose changes wait, has already had the row. */
+/* False if this statement has already had the row. */
 static bool
 read_old_row(ModifyState *state, TupleTableSlot *plan_slot)
 {
@@ -216,8 +213,8 @@ read_old_row(ModifyState *state, TupleTableSlot *plan_slot)
 		if (found)
 			return false;
 	}
-	packed_to_terms(identity, state->shown, state->table->column_count);
-	return row_writer_catch_up(state->writer, state->shown, state->current);
+	packed_to_terms(identity, state->current, state->table->column_count);
+	return true;
 }
 
 /* A column that still shows what it did keeps its term, in whatever form that is stored. */
@@ -226,11 +223,11 @@ column_is_unchanged(ModifyState *state, TupleTableSlot *slot, int column)
 {
 	Form_pg_attribute attribute = TupleDescAttr(slot->tts_tupleDescriptor, column);
 	bool is_assigned = bms_is_member(column, state->assigned_columns);
-	const Term *term = is_assigned ? &state->current[column] : &state->shown[column];
 	Datum value;
 	bool isnull;
 
-	if (!datum_try_from_term(state->converters[column], term, &value, &isnull) && is_assigned)
+	if (!datum_try_from_term(state->converters[column], &state->current[column], &value, &isnull) &&
+		is_assigned)
 		return false;
 	if (isnull || slot->tts_isnull[column])
 		return isnull && slot->tts_isnull[column];
@@ -294,7 +291,7 @@ update_row(EState *estate, ResultRelInfo *target, TupleTableSlot *slot, TupleTab
 	if (exists)
 	{
 		read_new_row(state, target, slot, estate);
-		row_writer_update(state->writer, state->shown, state->current, state->row);
+		row_writer_update(state->writer, state->current, state->row);
 	}
 	MemoryContextSwitchTo(caller);
 	return exists ? slot : NULL;
@@ -309,7 +306,7 @@ delete_row(EState *estate, ResultRelInfo *target, TupleTableSlot *slot, TupleTab
 	bool isnull;
 
 	if (exists)
-		row_writer_delete(state->writer, state->shown, state->current);
+		row_writer_delete(state->writer, state->current);
 	MemoryContextSwitchTo(caller);
 	if (!exists)
 		return NULL;

@@ -12,19 +12,28 @@
 #include "utils/memutils.h"
 
 #include "fdw/modify/pending.h"
+#include "fdw/modify/term_table.h"
 #include "fdw/modify/update_text.h"
 #include "remote/client.h"
 
-typedef struct QuadState
+typedef struct QuadChange
 {
 	bool is_deleted;
 	bool is_inserted; /* after any deletion */
-	const Term *replacement;
+} QuadChange;
+
+/* A command must not see its own changes, so those before the last command are kept apart. */
+typedef struct QuadState
+{
+	QuadChange change;
+	CommandId last_command;
+	QuadChange earlier;
 } QuadState;
 
 typedef struct PendingQuad
 {
 	Term quad[QUAD_WIDTH]; /* the hash key */
+	bool is_stored;		   /* known to be at the endpoint */
 	QuadState state;
 } PendingQuad;
 
@@ -42,6 +51,8 @@ struct Pending
 	Oid user;
 	HTAB *by_quad;
 	List *in_order; /* of PendingQuad, so that a request does not depend on hashing */
+	HTAB *by_subject;
+	List *subjects;
 };
 
 /* Both are in TopTransactionContext. */
@@ -78,9 +89,9 @@ list_changes(const Pending *pending, List **deleted, List **inserted)
 	{
 		PendingQuad *entry = lfirst(cell);
 
-		if (entry->state.is_deleted)
+		if (entry->state.change.is_deleted)
 			*deleted = lappend(*deleted, entry->quad);
-		if (entry->state.is_inserted)
+		if (entry->state.change.is_inserted)
 			*inserted = lappend(*inserted, entry->quad);
 	}
 	return *deleted != NIL || *inserted != NIL;
@@ -196,28 +207,46 @@ pending_open(Oid server, Oid user)
 	pending->user = user;
 	pending->by_quad = hash_create("sparql_fdw pending changes", 256, &control,
 								   HASH_ELEM | HASH_FUNCTION | HASH_COMPARE | HASH_CONTEXT);
+	pending->by_subject = term_table_create("sparql_fdw changed subjects", sizeof(PendingSubject));
 	all_pending = lappend(all_pending, pending);
 	MemoryContextSwitchTo(caller);
 	return pending;
 }
 
-/* The quad's state, ready to be changed. */
-static QuadState *
-state_for_change(Pending *pending, const Term quad[QUAD_WIDTH])
+/* To be called in TopTransactionContext. */
+static PendingQuad *
+enter_quad(Pending *pending, const Term quad[QUAD_WIDTH], CommandId command)
+{
+	PendingQuad *entry = hash_search(pending->by_quad, quad, HASH_FIND, NULL);
+	Term copy[QUAD_WIDTH];
+	PendingSubject *subject;
+	bool found;
+
+	if (entry != NULL)
+		return entry;
+	for (int i = 0; i < QUAD_WIDTH; i++)
+		copy[i] = term_copy(&quad[i]);
+	entry = hash_search(pending->by_quad, copy, HASH_ENTER, NULL);
+	entry->is_stored = false;
+	entry->state = (QuadState){0};
+	pending->in_order = lappend(pending->in_order, entry);
+
+	subject = hash_search(pending->by_subject, &copy[QUAD_SUBJECT], HASH_ENTER, &found);
+	if (!found)
+	{
+		*subject = (PendingSubject){copy[QUAD_SUBJECT], command};
+		pending->subjects = lappend(pending->subjects, subject);
+	}
+	subject->quads = lappend(subject->quads, entry);
+	return entry;
+}
+
+static QuadChange *
+begin_change(Pending *pending, const Term quad[QUAD_WIDTH], CommandId command)
 {
 	MemoryContext caller = MemoryContextSwitchTo(TopTransactionContext);
-	PendingQuad *entry = hash_search(pending->by_quad, quad, HASH_FIND, NULL);
+	PendingQuad *entry = enter_quad(pending, quad, command);
 
-	if (entry == NULL)
-	{
-		Term copy[QUAD_WIDTH];
-
-		for (int i = 0; i < QUAD_WIDTH; i++)
-			copy[i] = term_copy(&quad[i]);
-		entry = hash_search(pending->by_quad, copy, HASH_ENTER, NULL);
-		entry->state = (QuadState){0};
-		pending->in_order = lappend(pending->in_order, entry);
-	}
 	if (IsSubTransaction())
 	{
 		Undo *undo = palloc(sizeof(Undo));
@@ -226,39 +255,63 @@ state_for_change(Pending *pending, const Term quad[QUAD_WIDTH])
 		undo_log = lappend(undo_log, undo);
 	}
 	MemoryContextSwitchTo(caller);
-	return &entry->state;
+	if (entry->state.last_command < command)
+	{
+		entry->state.earlier = entry->state.change;
+		entry->state.last_command = command;
+	}
+	return &entry->state.change;
 }
 
 void
-pending_insert(Pending *pending, const Term quad[QUAD_WIDTH])
+pending_insert(Pending *pending, const Term quad[QUAD_WIDTH], CommandId command)
 {
-	state_for_change(pending, quad)->is_inserted = true;
+	begin_change(pending, quad, command)->is_inserted = true;
 }
 
 void
-pending_delete(Pending *pending, const Term quad[QUAD_WIDTH])
+pending_delete(Pending *pending, const Term quad[QUAD_WIDTH], CommandId command)
 {
-	QuadState *state = state_for_change(pending, quad);
+	*begin_change(pending, quad, command) = (QuadChange){.is_deleted = true};
+}
 
-	state->is_deleted = true;
-	state->is_inserted = false;
+List *
+pending_subjects(const Pending *pending)
+{
+	return pending->subjects;
+}
+
+PendingSubject *
+pending_find_subject(const Pending *pending, const Term *term)
+{
+	return hash_search(pending->by_subject, term, HASH_FIND, NULL);
 }
 
 void
-pending_note_replacement(Pending *pending, const Term shown[QUAD_WIDTH], const Term *object)
+pending_note_stored(Pending *pending, const Term quad[QUAD_WIDTH])
 {
 	MemoryContext caller = MemoryContextSwitchTo(TopTransactionContext);
-	Term *copy = palloc(sizeof(Term));
 
-	*copy = term_copy(object);
+	if (pending_find_subject(pending, &quad[QUAD_SUBJECT]) != NULL)
+		enter_quad(pending, quad, InvalidCommandId)->is_stored = true;
 	MemoryContextSwitchTo(caller);
-	state_for_change(pending, shown)->replacement = copy;
 }
 
-const Term *
-pending_replacement(Pending *pending, const Term shown[QUAD_WIDTH])
+List *
+pending_quads(const PendingSubject *subject, const Term *graph, CommandId command)
 {
-	PendingQuad *entry = hash_search(pending->by_quad, shown, HASH_FIND, NULL);
+	List *quads = NIL;
+	ListCell *cell;
 
-	return entry != NULL ? entry->state.replacement : NULL;
+	foreach(cell, subject->quads)
+	{
+		PendingQuad *entry = lfirst(cell);
+		QuadChange change =
+			entry->state.last_command < command ? entry->state.change : entry->state.earlier;
+
+		if ((change.is_inserted || (entry->is_stored && !change.is_deleted)) &&
+			(graph == NULL || term_equal(graph, &entry->quad[QUAD_GRAPH])))
+			quads = lappend(quads, entry->quad);
+	}
+	return quads;
 }

@@ -13,17 +13,27 @@ typedef struct Pending Pending;
 
 extern Pending *pending_open(Oid server, Oid user);
 
-/* These copy the quad.  A rolled-back subtransaction undoes them. */
-extern void pending_insert(Pending *pending, const Term quad[QUAD_WIDTH]);
-extern void pending_delete(Pending *pending, const Term quad[QUAD_WIDTH]);
+/* A subject with a triple that has been changed. */
+typedef struct PendingSubject
+{
+	Term term; /* the hash key */
+	CommandId first_command;
+	bool is_fetched[2]; /* have its stored triples been noted: of the default graph, of the others?
+						 */
+	List *quads;
+} PendingSubject;
 
-/*
- * Scans go on showing what the endpoint has, so a later statement may meet a value that an earlier
- * one has already replaced.  These keep track: "shown" has the object that the scan shows, and
- * either object may be unbound.  The second gives NULL if nothing has replaced it.
- */
-extern void pending_note_replacement(Pending *pending, const Term shown[QUAD_WIDTH],
-									 const Term *object);
-extern const Term *pending_replacement(Pending *pending, const Term shown[QUAD_WIDTH]);
+/* These copy the quad.  A rolled-back subtransaction undoes them. */
+extern void pending_insert(Pending *pending, const Term quad[QUAD_WIDTH], CommandId command);
+extern void pending_delete(Pending *pending, const Term quad[QUAD_WIDTH], CommandId command);
+
+extern List *pending_subjects(const Pending *pending);
+extern PendingSubject *pending_find_subject(const Pending *pending, const Term *term);
+
+/* The endpoint has this quad.  It is ignored unless it is about a PendingSubject. */
+extern void pending_note_stored(Pending *pending, const Term quad[QUAD_WIDTH]);
+
+/* A subject's quads as they were when a command began: in one graph, or with NULL in any. */
+extern List *pending_quads(const PendingSubject *subject, const Term *graph, CommandId command);
 
 #endif

@@ -9,12 +9,12 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "utils/hsearch.h"
 #include "utils/memutils.h"
 
 #include "algebra/build.h"
 #include "fdw/modify/packed.h"
 #include "fdw/modify/removal.h"
+#include "fdw/modify/term_table.h"
 
 #define BATCH_INSTANCES 1000
 
@@ -41,30 +41,6 @@ struct Removal
 	List *uncounted;
 };
 
-static uint32
-hash_term(const void *key, Size size)
-{
-	return (uint32) term_hash(key);
-}
-
-static int
-match_terms(const void *a, const void *b, Size size)
-{
-	return !term_equal(a, b);
-}
-
-static HTAB *
-create_term_table(const char *name, Size entry_size)
-{
-	HASHCTL control = {.keysize = sizeof(Term),
-					   .entrysize = entry_size,
-					   .hash = hash_term,
-					   .match = match_terms,
-					   .hcxt = CurrentMemoryContext};
-
-	return hash_create(name, 16, &control, HASH_ELEM | HASH_FUNCTION | HASH_COMPARE | HASH_CONTEXT);
-}
-
 Removal *
 removal_create(const RdfTable *table, Sink *sink)
 {
@@ -75,7 +51,7 @@ removal_create(const RdfTable *table, Sink *sink)
 	removal->context = CurrentMemoryContext;
 	removal->scratch =
 		AllocSetContextCreate(CurrentMemoryContext, "sparql_fdw removal", ALLOCSET_DEFAULT_SIZES);
-	removal->instances = create_term_table("sparql_fdw deleted instances", sizeof(Instance));
+	removal->instances = term_table_create("sparql_fdw deleted instances", sizeof(Instance));
 	return removal;
 }
 
@@ -89,16 +65,14 @@ unpack_row(const Removal *removal, void *packed)
 	return row;
 }
 
-/* SELECT ?s ?p ?o, for the uncounted instances and the table's predicates; NULL if it has none. */
+/* SELECT ?s ?p ?o, for some instances and the table's predicates; NULL if it has none. */
 static SparqlQuery *
-make_values_query(const Removal *removal)
+make_values_query(const RdfTable *table, List *subjects)
 {
-	const RdfTable *table = removal->table;
 	VarTable *vars = vars_create();
 	VarId s = vars_intern(vars, STR("s"));
 	VarId p = vars_intern(vars, STR("p"));
 	VarId o = vars_intern(vars, STR("o"));
-	List *subjects = NIL;
 	List *predicates = NIL;
 	Pattern *pattern;
 	ListCell *cell;
@@ -114,8 +88,6 @@ make_values_query(const Removal *removal)
 	}
 	if (predicates == NIL)
 		return NULL;
-	foreach(cell, removal->uncounted)
-		subjects = lappend(subjects, &((Instance *) lfirst(cell))->term);
 
 	pattern =
 		pattern_bgp(list_make1(triple_make(atom_variable(s), atom_variable(p), atom_variable(o))));
@@ -127,30 +99,39 @@ make_values_query(const Removal *removal)
 }
 
 static void
+count_value(Removal *removal, const Term *triple)
+{
+	Instance *instance = hash_search(removal->instances, &triple[QUAD_SUBJECT], HASH_FIND, NULL);
+
+	for (int i = 0; instance != NULL && i < removal->table->column_count; i++)
+		instance->value_counts[i] += column_shows_triple(&removal->table->columns[i], triple);
+}
+
+static void
 count_values(Removal *removal)
 {
-	const RdfTable *table = removal->table;
-	SparqlQuery *query = make_values_query(removal);
+	List *to_ask = NIL;
+	SparqlQuery *query;
 	Solutions *solutions;
 	const Term *triple;
+	ListCell *cell;
+	ListCell *quad;
 
-	if (query == NULL)
+	foreach(cell, removal->uncounted)
+	{
+		Term *subject = &((Instance *) lfirst(cell))->term;
+		List *quads = NIL;
+
+		if (!sink_changed_quads(removal->sink, subject, &removal->table->graph, &quads))
+			to_ask = lappend(to_ask, subject);
+		foreach(quad, quads)
+			count_value(removal, lfirst(quad));
+	}
+	if (to_ask == NIL || (query = make_values_query(removal->table, to_ask)) == NULL)
 		return;
 	solutions = sink_query(removal->sink, query);
 	while ((triple = solutions_next(solutions)) != NULL)
-	{
-		Instance *instance = hash_search(removal->instances, &triple[0], HASH_FIND, NULL);
-		Term quad[QUAD_WIDTH] = {triple[0], triple[1], triple[2], table->graph};
-		const Term *replacement = sink_replacement(removal->sink, quad);
-
-		if (instance == NULL || (replacement != NULL && replacement->kind == TERM_UNBOUND))
-			continue;
-		for (int i = 0; i < table->column_count; i++)
-			if (column_is_plain_property(&table->columns[i]) &&
-				term_equal(&table->columns[i].path->iri, &triple[1]) &&
-				table_column_keeps(&table->columns[i], &triple[2]))
-				instance->value_counts[i]++;
-	}
+		count_value(removal, triple);
 	solutions_close(solutions);
 }
 
@@ -163,7 +144,6 @@ delete_triple(Removal *removal, const Instance *instance, const RdfColumn *colum
 
 	row_writer_class_quad(removal->table, &instance->term, column, value, quad);
 	sink_delete(removal->sink, quad);
-	sink_note_replacement(removal->sink, quad, &(Term){TERM_UNBOUND});
 }
 
 static double
@@ -220,7 +200,7 @@ delete_some_values(Removal *removal, Instance *instance)
 
 		if (kept_values <= 1)
 			continue;
-		values = create_term_table("sparql_fdw deleted values", sizeof(DeletedValue));
+		values = term_table_create("sparql_fdw deleted values", sizeof(DeletedValue));
 		foreach(cell, instance->rows)
 		{
 			Term *row = unpack_row(removal, lfirst(cell));

@@ -16,18 +16,6 @@
 
 static const Term unbound = {TERM_UNBOUND};
 
-static QuadPosition
-column_position(const RdfColumn *column)
-{
-	return column->source == COLUMN_INSTANCE ? QUAD_SUBJECT : column->position;
-}
-
-static bool
-column_has_position(const RdfColumn *column)
-{
-	return column->source == COLUMN_INSTANCE || column->source == COLUMN_POSITION;
-}
-
 static const RdfColumn *
 find_path_column(const RdfTable *table)
 {
@@ -87,13 +75,12 @@ row_writer_check_table(const RdfTable *table, CmdType operation)
 }
 
 RowWriter *
-row_writer_open(const RdfTable *table, Sink *sink, Bitmapset *read_columns)
+row_writer_open(const RdfTable *table, Sink *sink)
 {
 	RowWriter *writer = palloc0(sizeof(RowWriter));
 
 	writer->table = table;
 	writer->sink = sink;
-	writer->read_columns = read_columns;
 	for (int position = 0; position < QUAD_WIDTH; position++)
 		writer->position_column[position] = -1;
 	for (int i = 0; i < table->column_count; i++)
@@ -163,57 +150,6 @@ value_quad(const RowWriter *writer, const Term *row, int column, Term quad[QUAD_
 	return true;
 }
 
-/* The key under which a column's replacement is noted.  Columns may share a predicate. */
-static bool
-shown_quad(const RowWriter *writer, const Term *shown, int column, Term quad[QUAD_WIDTH])
-{
-	if (!value_quad(writer, shown, column, quad))
-		return false;
-	if (quad[QUAD_OBJECT].kind == TERM_UNBOUND)
-		quad[QUAD_OBJECT] = term_blank(str_from_cstring(writer->table->columns[column].name));
-	return true;
-}
-
-bool
-row_writer_catch_up(RowWriter *writer, const Term *shown, Term *current)
-{
-	const RdfTable *table = writer->table;
-	const RdfColumn *stale = NULL;
-	Term quad[QUAD_WIDTH];
-
-	memcpy(current, shown, sizeof(Term) * table->column_count);
-	if (table->is_local)
-		return true;
-	if (table->kind == TABLE_CLASS)
-	{
-		row_writer_class_quad(table, position_term(writer, shown, QUAD_SUBJECT), NULL, NULL, quad);
-		if (sink_replacement(writer->sink, quad) != NULL)
-			return false;
-	}
-	for (int i = 0; i < table->column_count; i++)
-	{
-		const Term *replacement =
-			shown_quad(writer, shown, i, quad) ? sink_replacement(writer->sink, quad) : NULL;
-
-		if (replacement == NULL)
-			continue;
-		if (replacement->kind == TERM_UNBOUND &&
-			(table->kind == TABLE_TRIPLES || table->columns[i].not_null))
-			return false;
-		if (bms_is_member(i, writer->read_columns))
-			stale = &table->columns[i];
-		current[i] = *replacement;
-	}
-	if (stale != NULL)
-		ereport(
-			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-			errmsg("cannot use column \"%s\" of a row that this transaction has changed",
-				   stale->name),
-			errdetail("Changes reach the endpoint at commit, so the value read is the old one."),
-			errhint("Commit first, or make both changes in one statement."));
-	return true;
-}
-
 void
 row_writer_insert(RowWriter *writer, const Term *row)
 {
@@ -238,8 +174,7 @@ row_writer_insert(RowWriter *writer, const Term *row)
 }
 
 static void
-replace_value(RowWriter *writer, const Term *shown, const Term *current, int column,
-			  const Term *value)
+replace_value(RowWriter *writer, const Term *current, int column, const Term *value)
 {
 	Term quad[QUAD_WIDTH];
 
@@ -250,13 +185,10 @@ replace_value(RowWriter *writer, const Term *shown, const Term *current, int col
 	quad[QUAD_OBJECT] = *value;
 	if (value->kind != TERM_UNBOUND)
 		sink_insert(writer->sink, quad);
-
-	shown_quad(writer, shown, column, quad);
-	sink_note_replacement(writer->sink, quad, value);
 }
 
 void
-row_writer_delete(RowWriter *writer, const Term *shown, const Term *current)
+row_writer_delete(RowWriter *writer, const Term *current)
 {
 	const RdfTable *table = writer->table;
 
@@ -267,7 +199,7 @@ row_writer_delete(RowWriter *writer, const Term *shown, const Term *current)
 	}
 	for (int i = 0; i < table->column_count; i++)
 		if (i == writer->position_column[QUAD_OBJECT] || table->columns[i].multi_valued)
-			replace_value(writer, shown, current, i, &unbound);
+			replace_value(writer, current, i, &unbound);
 }
 
 /* Has any term but an object changed? */
@@ -286,7 +218,7 @@ row_moves(const RowWriter *writer, const Term *current, const Term *row)
 }
 
 void
-row_writer_update(RowWriter *writer, const Term *shown, const Term *current, const Term *row)
+row_writer_update(RowWriter *writer, const Term *current, const Term *row)
 {
 	const RdfTable *table = writer->table;
 
@@ -295,12 +227,12 @@ row_writer_update(RowWriter *writer, const Term *shown, const Term *current, con
 		if (find_path_column(table) != NULL)
 			refuse_path_column(table, find_path_column(table));
 		row_writer_insert(writer, row);
-		row_writer_delete(writer, shown, current);
+		row_writer_delete(writer, current);
 		return;
 	}
 	for (int i = 0; i < table->column_count; i++)
 		if (!term_equal(&current[i], &row[i]))
-			replace_value(writer, shown, current, i, &row[i]);
+			replace_value(writer, current, i, &row[i]);
 }
 
 void

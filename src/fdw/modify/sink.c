@@ -8,7 +8,6 @@
 
 #include "engine/engine.h"
 #include "fdw/modify.h"
-#include "fdw/modify/packed.h"
 #include "fdw/modify/pending.h"
 #include "fdw/modify/sink.h"
 #include "fdw/quad_spool.h"
@@ -28,7 +27,6 @@ struct Sink
 	/* remote */
 	RemoteServer *server;
 	Pending *pending;
-	List *replacements; /* a packed quad and object each, noted once the statement is over */
 };
 
 Sink *
@@ -89,7 +87,7 @@ insert_now(void *arg, const Term *quad)
 	Sink *sink = arg;
 
 	if (sink->pending != NULL)
-		pending_insert(sink->pending, quad);
+		pending_insert(sink->pending, quad, sink->estate->es_output_cid);
 	else
 		store_insert(local_writer(sink), quad);
 }
@@ -127,28 +125,19 @@ sink_delete(Sink *sink, const Term quad[QUAD_WIDTH])
 		return;
 	}
 	check_remote_quad(sink, quad);
-	pending_delete(sink->pending, quad);
+	pending_delete(sink->pending, quad, sink->estate->es_output_cid);
 }
 
-const Term *
-sink_replacement(Sink *sink, const Term shown[QUAD_WIDTH])
+bool
+sink_changed_quads(Sink *sink, const Term *subject, const Term *graph, List **quads)
 {
-	return sink->pending != NULL ? pending_replacement(sink->pending, shown) : NULL;
-}
+	const PendingSubject *changed =
+		sink->pending != NULL ? pending_find_subject(sink->pending, subject) : NULL;
 
-void
-sink_note_replacement(Sink *sink, const Term shown[QUAD_WIDTH], const Term *object)
-{
-	Term terms[QUAD_WIDTH + 1];
-	MemoryContext caller;
-
-	if (sink->pending == NULL)
-		return;
-	memcpy(terms, shown, sizeof(Term) * QUAD_WIDTH);
-	terms[QUAD_WIDTH] = *object;
-	caller = MemoryContextSwitchTo(sink->estate->es_query_cxt);
-	sink->replacements = lappend(sink->replacements, packed_from_terms(terms, lengthof(terms)));
-	MemoryContextSwitchTo(caller);
+	if (changed == NULL || !changed->is_fetched[graph->kind != TERM_UNBOUND])
+		return false;
+	*quads = pending_quads(changed, graph, sink->estate->es_output_cid);
+	return true;
 }
 
 Solutions *
@@ -170,22 +159,10 @@ sink_query(Sink *sink, const SparqlQuery *query)
 void
 sink_flush(Sink *sink)
 {
-	ListCell *cell;
-
 	if (sink->insertions != NULL)
 		quad_spool_drain(sink->insertions, insert_now, sink);
 	sink->insertions = NULL;
 	if (sink->writer != NULL)
 		store_write_finish(sink->writer);
 	sink->writer = NULL;
-
-	foreach(cell, sink->replacements)
-	{
-		Term terms[QUAD_WIDTH + 1];
-
-		packed_to_terms(PointerGetDatum(lfirst(cell)), terms, lengthof(terms));
-		pending_note_replacement(sink->pending, terms, &terms[QUAD_WIDTH]);
-	}
-	list_free_deep(sink->replacements);
-	sink->replacements = NIL;
 }

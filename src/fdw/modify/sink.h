@@ -26,11 +26,10 @@ extern void sink_insert(Sink *sink, const Term quad[QUAD_WIDTH]);
 extern void sink_delete(Sink *sink, const Term quad[QUAD_WIDTH]);
 
 /*
- * What an earlier statement of the transaction has put in place of a quad's object, where scans
- * cannot show that yet; else NULL.  See pending.h.
+ * A subject's quads in a graph, if earlier statements have changed them in a way that sink_query()
+ * cannot show yet.  Otherwise false.
  */
-extern const Term *sink_replacement(Sink *sink, const Term shown[QUAD_WIDTH]);
-extern void sink_note_replacement(Sink *sink, const Term shown[QUAD_WIDTH], const Term *object);
+extern bool sink_changed_quads(Sink *sink, const Term *subject, const Term *graph, List **quads);
 
 /* Asks the table's source, as the statement's scan sees it. */
 extern Solutions *sink_query(Sink *sink, const SparqlQuery *query);

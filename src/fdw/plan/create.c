@@ -151,6 +151,11 @@ plan_create_scan(PlannerInfo *root, RelOptInfo *rel, Oid relid, ForeignPath *pat
 
 	if (IS_SIMPLE_REL(rel))
 	{
+		/* Such a scan also gives rows that the endpoint has yet to hear of: see overlay.h. */
+		bool is_remote_target =
+			!selection->destination->is_local && bms_is_member(rel->relid, root->all_result_relids);
+		List *tested;
+
 		/* These come in the order in which they are best and safely tested. */
 		foreach(cell, clauses)
 		{
@@ -160,10 +165,11 @@ plan_create_scan(PlannerInfo *root, RelOptInfo *rel, Oid relid, ForeignPath *pat
 				continue;
 			if (!list_member_ptr(selection->block->conditions, condition->clause))
 				local = lappend(local, condition->clause);
-			else if (root->rowMarks != NIL)
+			else if (root->rowMarks != NIL || is_remote_target)
 				rechecks = lappend(rechecks, condition->clause);
 		}
-		scan_tlist = choose_columns(plan_first_table(pushed), rel->relid, needed_vars(path, local),
+		tested = is_remote_target ? list_concat_copy(local, rechecks) : local;
+		scan_tlist = choose_columns(plan_first_table(pushed), rel->relid, needed_vars(path, tested),
 									&targets, &recipe);
 	}
 	else

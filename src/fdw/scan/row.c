@@ -105,6 +105,15 @@ read_aggregate(const RowReader *reader, const Field *field, const Term *solution
 	return DirectFunctionCall2(numeric_div, value, NumericGetDatum(int64_to_numeric(count)));
 }
 
+static void
+convert_term(const Field *field, const Term *term, Datum *value, bool *isnull)
+{
+	if (field->output.null_on_error)
+		datum_try_from_term(field->converter, term, value, isnull);
+	else
+		*value = datum_from_term(field->converter, term, field->output.name, isnull);
+}
+
 void
 row_read(const RowReader *reader, const Term *solution, Datum *values, bool *nulls)
 {
@@ -125,11 +134,8 @@ row_read(const RowReader *reader, const Term *solution, Datum *values, bool *nul
 		}
 		else if (output->kind != OUTPUT_TERM)
 			*value = read_aggregate(reader, field, solution, isnull);
-		else if (output->null_on_error)
-			datum_try_from_term(field->converter, &solution[output->term], value, isnull);
 		else
-			*value =
-				datum_from_term(field->converter, &solution[output->term], output->name, isnull);
+			convert_term(field, &solution[output->term], value, isnull);
 	}
 }
 
@@ -138,4 +144,16 @@ row_read_terms(const RowReader *reader, const Term *solution, Term *terms)
 {
 	for (int i = 0; i < reader->field_count; i++)
 		terms[reader->fields[i].index] = solution[reader->fields[i].output.term];
+}
+
+void
+row_convert_terms(const RowReader *reader, const Term *terms, Datum *values, bool *nulls)
+{
+	for (int i = 0; i < reader->field_count; i++)
+	{
+		const Field *field = &reader->fields[i];
+
+		if (field->is_converted)
+			convert_term(field, &terms[field->index], &values[field->index], &nulls[field->index]);
+	}
 }

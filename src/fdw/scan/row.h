@@ -19,4 +19,8 @@ extern bool row_is_kept(const RowReader *reader, const Term *solution);
 extern void row_read(const RowReader *reader, const Term *solution, Datum *values, bool *nulls);
 extern void row_read_terms(const RowReader *reader, const Term *solution, Term *terms);
 
+/* As row_read(), from what row_read_terms() gives. */
+extern void row_convert_terms(const RowReader *reader, const Term *terms, Datum *values,
+							  bool *nulls);
+
 #endif

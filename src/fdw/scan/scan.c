@@ -7,6 +7,7 @@
 #include "access/htup_details.h"
 #include "executor/executor.h"
 #include "funcapi.h"
+#include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "utils/datum.h"
 #include "utils/lsyscache.h"
@@ -103,14 +104,19 @@ scan_start(ForeignScanState *node)
 	EState *estate = node->ss.ps.state;
 	Snapshot snapshot = estate->es_snapshot;
 	MemoryContext caller;
+	SparqlQuery *query;
 
 	if (run->answer != NULL || run->is_finished)
 		return;
 
 	caller = MemoryContextSwitchTo(run->context);
+	query = current_query(node);
 	if (run->gives_identity && run->server->remote == NULL)
 		snapshot = modify_target_snapshot(estate);
-	run->answer = server_run(run->server, current_query(node), snapshot, run->recipe->touched_rows);
+	else if (run->gives_identity)
+		run->overlay =
+			overlay_open(run->server->table, run->recipe->user, estate->es_output_cid, query);
+	run->answer = server_run(run->server, query, snapshot, run->recipe->touched_rows);
 	MemoryContextSwitchTo(caller);
 }
 
@@ -120,6 +126,7 @@ stop_scan(ForeignScanRun *run)
 	Solutions *answer = run->answer;
 
 	run->answer = NULL;
+	run->overlay = NULL;
 	if (answer != NULL)
 		solutions_close(answer);
 	MemoryContextReset(run->context);
@@ -127,9 +134,8 @@ stop_scan(ForeignScanRun *run)
 
 /* What an UPDATE or DELETE asks for beside the columns. */
 static void
-add_system_columns(ForeignScanState *node, const Term *solution, TupleTableSlot *slot)
+add_system_columns(ForeignScanState *node, const Term *terms, TupleTableSlot *slot)
 {
-	ForeignScanRun *run = node->fdw_state;
 	Relation relation = node->ss.ss_currentRelation;
 	int column_count = RelationGetDescr(relation)->natts;
 	ListCell *cell;
@@ -140,12 +146,7 @@ add_system_columns(ForeignScanState *node, const Term *solution, TupleTableSlot 
 		Datum *value = &slot->tts_values[foreach_current_index(cell)];
 
 		if (modify_is_row_identity(var))
-		{
-			Term *terms = palloc0(column_count * sizeof(Term));
-
-			row_read_terms(run->reader, solution, terms);
 			*value = modify_row_identity(terms, column_count);
-		}
 		else if (var->varattno == InvalidAttrNumber)
 			*value = HeapTupleGetDatum(
 				heap_form_tuple(RelationGetDescr(relation), slot->tts_values, slot->tts_isnull));
@@ -157,6 +158,29 @@ add_system_columns(ForeignScanState *node, const Term *solution, TupleTableSlot 
 	}
 }
 
+static Term *
+column_terms(const ForeignScanRun *run, const Term *solution)
+{
+	Term *terms = palloc0(run->server->table->column_count * sizeof(Term));
+
+	row_read_terms(run->reader, solution, terms);
+	return terms;
+}
+
+static bool
+is_out_of_date(const ForeignScanRun *run, const Term *solution)
+{
+	Term *terms;
+	bool is_replaced;
+
+	if (run->overlay == NULL)
+		return false;
+	terms = column_terms(run, solution);
+	is_replaced = overlay_replaces(run->overlay, terms);
+	pfree(terms);
+	return is_replaced;
+}
+
 static const Term *
 next_solution(ForeignScanRun *run)
 {
@@ -165,7 +189,8 @@ next_solution(ForeignScanRun *run)
 
 	do
 		solution = solutions_next(run->answer);
-	while (solution != NULL && !row_is_kept(run->reader, solution));
+	while (solution != NULL &&
+		   (!row_is_kept(run->reader, solution) || is_out_of_date(run, solution)));
 
 	/* An endpoint that sees that nothing can match may forget that there is a group all the same.
 	 */
@@ -174,6 +199,29 @@ next_solution(ForeignScanRun *run)
 	run->gave_row = true;
 	MemoryContextSwitchTo(caller);
 	return solution;
+}
+
+/* No endpoint has tested these rows against the conditions that were pushed down. */
+static bool
+store_overlay_row(ForeignScanState *node, TupleTableSlot *slot)
+{
+	ForeignScanRun *run = node->fdw_state;
+	ExprContext *context = node->ss.ps.ps_ExprContext;
+	const Term *terms;
+
+	while (run->overlay != NULL && (terms = overlay_next(run->overlay)) != NULL)
+	{
+		CHECK_FOR_INTERRUPTS();
+		memset(slot->tts_isnull, true, slot->tts_tupleDescriptor->natts * sizeof(bool));
+		row_convert_terms(run->reader, terms, slot->tts_values, slot->tts_isnull);
+		add_system_columns(node, terms, slot);
+		context->ecxt_scantuple = ExecStoreVirtualTuple(slot);
+		if (ExecQual(node->fdw_recheck_quals, context))
+			return true;
+		ExecClearTuple(slot);
+		ResetExprContext(context);
+	}
+	return false;
 }
 
 static TupleTableSlot *
@@ -187,6 +235,8 @@ iterate_scan(ForeignScanState *node)
 		return slot;
 
 	scan_start(node);
+	if (store_overlay_row(node, slot))
+		return slot;
 	if ((solution = next_solution(run)) == NULL)
 	{
 		run->is_finished = true;
@@ -197,7 +247,7 @@ iterate_scan(ForeignScanState *node)
 	memset(slot->tts_isnull, true, slot->tts_tupleDescriptor->natts * sizeof(bool));
 	row_read(run->reader, solution, slot->tts_values, slot->tts_isnull);
 	if (run->gives_identity)
-		add_system_columns(node, solution, slot);
+		add_system_columns(node, column_terms(run, solution), slot);
 	return ExecStoreVirtualTuple(slot);
 }
 

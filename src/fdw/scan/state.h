@@ -8,6 +8,7 @@
 #include "commands/explain.h"
 #include "foreign/fdwapi.h"
 
+#include "fdw/modify/overlay.h"
 #include "fdw/scan/recipe.h"
 #include "fdw/scan/row.h"
 #include "fdw/scan/server.h"
@@ -25,6 +26,7 @@ typedef struct ForeignScanRun
 
 	MemoryContext context; /* of one pass over the rows */
 	Solutions *answer;	   /* NULL before the pass has started, and after its end */
+	Overlay *overlay;	   /* NULL unless the endpoint lacks changes that the pass must see */
 	bool is_finished;
 	bool gave_row;
 
