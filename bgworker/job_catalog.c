@@ -8,10 +8,15 @@
 #include "catalog/pg_type_d.h"
 #include "common/hashfn.h"
 #include "executor/spi.h"
+#include "miscadmin.h"
+#include "storage/lock.h"
 #include "utils/builtins.h"
 #include "utils/timestamp.h"
 
 #include "bgworker/job.h"
+
+/* Sets the lock apart from those of pg_advisory_lock(), and from those of jobs. */
+#define RESTORE_LOCK_SPACE 0x5252
 
 #define MAX_PARAMETERS 9
 #define KEPT_RUNS "100"
@@ -183,9 +188,10 @@ job_catalog_add(const Job *job, Interval *every)
 		text_parameter(job->source), text_parameter(job->server),
 		text_parameter(job->graph)};
 
-	change_rows("INSERT INTO rdf_store.jobs VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
+	/* In one statement, or the trigger would take the job for a restored one. */
+	change_rows("WITH state AS (INSERT INTO rdf_store.job_states VALUES ($1, now())) "
+				"INSERT INTO rdf_store.jobs VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
 				parameters, lengthof(parameters));
-	change_job("INSERT INTO rdf_store.job_states VALUES ($1, now())", job->name);
 }
 
 void
@@ -268,21 +274,51 @@ job_catalog_finish_run(const char *name, const JobOutcome *outcome)
 		parameters, lengthof(parameters));
 }
 
-/* A job that ran now would write to tables that the restore has yet to fill. */
+/* A dump has the definitions of jobs, but not their states. */
+static List *
+list_restored(void)
+{
+	return select_rows(SELECT_JOBS "WHERE next_run IS NULL", NULL, 0, read_name);
+}
+
+/* The session that restores jobs holds this lock until it ends. */
+static LOCKTAG
+restore_lock_tag(void)
+{
+	LOCKTAG tag;
+
+	SET_LOCKTAG_ADVISORY(tag, MyDatabaseId, 0, 0, RESTORE_LOCK_SPACE);
+	return tag;
+}
+
+PG_FUNCTION_INFO_V1(rdf_note_restored_jobs);
+
+/* A trigger.  A job that ran now would write to tables that the restore has yet to fill. */
+Datum
+rdf_note_restored_jobs(PG_FUNCTION_ARGS)
+{
+	LOCKTAG tag = restore_lock_tag();
+
+	if (list_restored() != NIL)
+		LockAcquire(&tag, ShareLock, true, false);
+	return PointerGetDatum(NULL);
+}
+
 static bool
 restore_is_running(void)
 {
-	return select_rows("SELECT pid FROM pg_stat_activity WHERE datname = current_database() "
-					   "AND (application_name = 'pg_restore' OR "
-					   "     (application_name = 'psql' AND query ~ '^(COPY|INSERT INTO) ' AND "
-					   "      (state = 'active' OR state_change > now() - interval '1 s')))",
-					   NULL, 0, read_name) != NIL;
+	LOCKTAG tag = restore_lock_tag();
+
+	if (LockAcquire(&tag, ExclusiveLock, false, true) == LOCKACQUIRE_NOT_AVAIL)
+		return true;
+	LockRelease(&tag, ExclusiveLock, false);
+	return false;
 }
 
 bool
 job_catalog_tidy(void)
 {
-	List *restored = select_rows(SELECT_JOBS "WHERE next_run IS NULL", NULL, 0, read_name);
+	List *restored = list_restored();
 	ListCell *cell;
 
 	foreach(cell, select_rows("SELECT name FROM rdf_store.job_runs WHERE status = 'running'", NULL,

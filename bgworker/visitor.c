@@ -60,6 +60,17 @@ maintenance_step(bool on_demand)
 	return result == UPKEEP_DONE ? store_upkeep_step(on_demand) : result;
 }
 
+/* A restore may bring closures before blocks, and would fail if we had written any by then. */
+static bool
+store_was_written(void)
+{
+	Store *store = store_open(GetActiveSnapshot());
+	bool was_written = store_version(store) != 0;
+
+	store_close(store);
+	return was_written;
+}
+
 void
 sparql_fdw_visitor_main(Datum arg)
 {
@@ -81,7 +92,7 @@ sparql_fdw_visitor_main(Datum arg)
 	deadline = Min(after(LONGEST_VISIT), report.next_work);
 	while (result == UPKEEP_MORE && tasks_begin_transaction("store upkeep"))
 	{
-		result = maintenance_step(false);
+		result = store_was_written() ? maintenance_step(false) : UPKEEP_DONE;
 		tasks_commit_transaction();
 		if (result == UPKEEP_BUSY || (result == UPKEEP_MORE && GetCurrentTimestamp() >= deadline))
 		{

@@ -307,16 +307,26 @@ def test_jobs_survive_restart_dump_and_restore(preloaded, web):
             database.execute("SELECT rdf.unschedule(name) FROM rdf.jobs")
 
 
-def test_a_restored_job_waits_for_the_restore(live):
-    live.execute("CREATE MATERIALIZED VIEW v AS SELECT 1; SELECT rdf.schedule('j', '1 hour', 'v')")
-    live.cluster.run("pg_dump", "-Fc", "-f", "jobs.dump", live.name)
-    with live.cluster.create_database(extension=False) as restored:
-        lingering = restored.connect(application_name="pg_restore")
-        live.cluster.run("pg_restore", "-j2", "-d", restored.name, "jobs.dump")
-        time.sleep(0.7)
+def test_the_worker_waits_for_a_restore_in_any_order(live):
+    live.execute("""SELECT rdf.load_data('<urn:a> <urn:p> "x" .', 'turtle'),
+                           rdf.materialize_path('c', '<urn:p>+')""")
+    live.execute("SELECT rdf.schedule('j', '1 hour', source => 'CONSTRUCT WHERE { ?s ?p ?o }', "
+                 "graph => 'urn:g')")
+    dumps = {table: live.cluster.run("pg_dump", "-a", "--inserts", "-t", f"rdf_store.{table}",
+                                     live.name) for table in ("jobs", "closures", "blocks")}
+    with live.cluster.temporary_database() as restored:
+        session = restored.connect()
+        for table, dump in dumps.items():
+            time.sleep(0.4 * (table == "blocks"))
+            session.execute("".join(line for line in dump.splitlines(True) if line[0] != "\\"))
+            if table == "closures":
+                session.execute("UPDATE rdf_store.closures SET status = 's'")
         assert statuses(restored) == []
-        lingering.close()
+        session.close()
         wait_for_status(restored, "succeeded")
+        assert graph(restored) == ["x"]
+        wait_until(lambda: restored.value("SELECT is_current FROM rdf.closures"))
+        assert restored.value("SELECT rdf.verify()")
 
 
 def test_a_job_runs_as_its_owner_with_a_safe_search_path(live, web):

@@ -29,6 +29,14 @@ CREATE TABLE rdf_store.job_states (
 	last_modified text
 );
 
+CREATE FUNCTION rdf_store.note_restored_jobs() RETURNS trigger
+	AS 'MODULE_PATHNAME', 'rdf_note_restored_jobs' LANGUAGE C;
+REVOKE ALL ON FUNCTION rdf_store.note_restored_jobs FROM PUBLIC;
+
+CREATE TRIGGER note_restore AFTER INSERT ON rdf_store.jobs
+	FOR EACH STATEMENT EXECUTE FUNCTION rdf_store.note_restored_jobs();
+ALTER TABLE rdf_store.jobs ENABLE ALWAYS TRIGGER note_restore;
+
 CREATE TABLE rdf_store.job_runs (
 	name text COLLATE "C" REFERENCES rdf_store.jobs ON DELETE CASCADE,
 	run bigint,
