@@ -390,6 +390,15 @@ def test_the_record_is_bounded(db):
     assert db.value("SELECT sum(length(long)) FROM v") == 32000
 
 
+def test_a_reader_can_see_how_the_store_is_doing(db):
+    reader = db.create_role()
+    db.execute(f"GRANT SELECT ON rdf.quads TO {reader}; SELECT rdf.create_text_index()")
+    session = db.connect(reader)
+    for view in db.column("SELECT viewname FROM pg_views WHERE schemaname = 'rdf'"):
+        session.rows(f"TABLE rdf.{view}")
+    assert session.column("TABLE rdf.text_indexes") == ["pg_catalog.simple"]
+
+
 def test_bad_definitions(db):
     db.execute("""
         CREATE TABLE t (n int PRIMARY KEY); CREATE TABLE u (m int); CREATE TABLE source (n int);

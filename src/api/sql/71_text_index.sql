@@ -33,3 +33,4 @@ REVOKE ALL ON FUNCTION rdf.create_text_index, rdf.drop_text_index FROM PUBLIC;
 
 CREATE VIEW rdf.text_indexes AS SELECT configuration FROM rdf_store.text_indexes;
 COMMENT ON VIEW rdf.text_indexes IS 'the text search configurations that have an index';
+GRANT SELECT ON rdf.text_indexes TO PUBLIC;
