@@ -178,6 +178,17 @@ OWL_CASES = {
                     ":b owl:sameAs ?x", [":b", ":c"]),
     "path": (":p a owl:SymmetricProperty . :q owl:inverseOf :p . :r rdfs:subPropertyOf :q ."
              ":b :p :a . :b :r :c . :d :s :c", ":a :p+ ?x", [":a", ":b", ":c"]),
+    "path over a chain": (":g owl:propertyChainAxiom (:p :p) . :a :p :b . :b :p :c . :c :p :d ."
+                          ":d :p :e", "{ :a :g+ ?x } UNION { ?x :g+ :c }", [":a", ":c", ":e"]),
+    "path from anywhere": (":p owl:inverseOf :q . :b :q :a . :c :q :b", "?x :p+ ?y",
+                           [":a", ":a", ":b"]),
+    "path through the same": (":a :p :b . :b owl:sameAs :c . :c :p :d", ":a :p+ ?x",
+                              [":b", ":c", ":d"]),
+    "optional transitive step": (":p a owl:TransitiveProperty . :a :p :b . :b :p :c", ":a :p? ?x",
+                                 [":a", ":b", ":c"]),
+    "negated set": (":p owl:inverseOf :q . :r owl:inverseOf :s . :b :q :a . :c :s :a . :d :q :b",
+                    "{ :a !(:r|owl:sameAs) ?x } UNION { :a !(:r|:q|owl:sameAs)+ ?x }",
+                    [":b", ":b", ":d"]),
     "circular list": (":C owl:unionOf :l . :l rdf:first :A; rdf:rest :l . :a a :A", "?x a :C", []),
 }
 
@@ -282,3 +293,9 @@ def test_a_standby_follows_the_primarys_writes(make_cluster):
         standby.wait_for_replay(primary)
         for regime in ["rdfs", "owl-rl"]:
             assert select(replica, regime, "?x a :Animal") == expected
+
+
+def test_a_closure_does_not_hide_inferred_links(db):
+    update(db, "INSERT DATA { :A rdfs:subClassOf :B . :C owl:equivalentClass :B }")
+    db.execute("SELECT rdf.materialize_path('hierarchy', 'rdfs:subClassOf+')")
+    assert select(db, "owl-rl", ":A rdfs:subClassOf+ ?x") == [":B", ":C"]

@@ -81,6 +81,10 @@ typedef struct PropertyPath
 	PathKind kind;
 	Term iri;
 	List *parts;
+
+	/* Under repetition, a link or negated set also joins these: pairs of Terms, from entailment. */
+	const Term *inferred;
+	int inferred_count;
 } PropertyPath;
 
 typedef struct Pattern Pattern;

@@ -95,6 +95,21 @@ rewrite_bgp(Rewriter *rewriter, const Pattern *bgp, bool may_repeat)
 	return pattern_distinct(pattern_project(pattern, scope_to_list(scope_possible(bgp))));
 }
 
+/* One step by any other predicate is a triple pattern, and gets all that is entailed. */
+static Pattern *
+rewrite_negated_set(Rewriter *rewriter, const Pattern *pattern)
+{
+	Atom predicate = atom_variable(vars_add_hidden(rewriter->vars));
+	Pattern *bgp =
+		pattern_bgp(list_make1(triple_make(pattern->subject, predicate, pattern->object)));
+	List *args = list_make1(expr_atom(predicate));
+	ListCell *cell;
+
+	foreach(cell, pattern->path->parts)
+		args = lappend(args, expr_constant(((PropertyPath *) lfirst(cell))->iri));
+	return pattern_filter(rewrite_bgp(rewriter, bgp, false), expr_call(FN_NOT_IN, args));
+}
+
 static Pattern *
 rewrite_path(Mutator *mutator, const Pattern *pattern)
 {
@@ -103,6 +118,8 @@ rewrite_path(Mutator *mutator, const Pattern *pattern)
 	List *branches = NIL;
 	ListCell *cell;
 
+	if (pattern->path->kind == PATH_NEGATED)
+		return rewrite_negated_set(rewriter, pattern);
 	if (pattern->path->kind != PATH_ALTERNATIVE)
 	{
 		Pattern *copy = pattern_with_inputs(pattern, NIL);

@@ -192,11 +192,8 @@ inferred(const Expansion *e, Slot s, Slot p, Slot o)
 
 	while ((fact = facts_next(&facts)) != NULL)
 	{
-		const TermId *ids = fact->triple.ids;
-
 		CHECK_FOR_INTERRUPTS();
-		if (fact->origin != FACT_ASSERTED && id_tag(ids[QUAD_SUBJECT]) <= ID_IRI &&
-			id_tag(ids[QUAD_PREDICATE]) == ID_IRI)
+		if (fact_is_new_triple(fact))
 			facts_add(&rows, fact->triple, FACT_INFERRED);
 	}
 	return table(e, &rows, (Slot[]){s, p, o}, 3);

@@ -22,7 +22,7 @@ typedef struct Expander
  */
 extern Pattern *expand_triple(Expander *expander, const TriplePattern *triple, bool *repeats);
 
-/* Lets each link of a path follow its subproperties too, and under OWL RL its inverses. */
+/* For ?, * or +: each link follows its subproperties too, and under OWL RL all that is inferred. */
 extern PropertyPath *expand_path(const Expander *expander, PropertyPath *path);
 
 #endif

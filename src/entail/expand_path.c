@@ -1,6 +1,6 @@
 /*
  * expand_path.c
- *	  Widens the links of a path to the properties whose triples entail theirs.
+ *	  Lets the links of a repeated path follow entailed triples.
  */
 #include "postgres.h"
 
@@ -9,85 +9,104 @@
 #include "algebra/build.h"
 #include "entail/expand.h"
 
-/* A step is kept in a set of facts as its property, and one of these. */
-#define FORWARD ((TermId) 1)
-#define BACKWARD ((TermId) 2)
-
-/* Adds a step for each term that stands, in a known fact, where the pattern is open. */
-static void
-add_steps(const Knowledge *knowledge, Triple pattern, TermId direction, FactSet *steps)
+/* RDFS leaves the data to the query, so the link is widened to its subproperties. */
+static PropertyPath *
+with_subproperties(const Knowledge *knowledge, PropertyPath *link, TermId property)
 {
-	FactSearch search = facts_search(&knowledge->facts, pattern, false);
-	int open = pattern.ids[QUAD_SUBJECT] == UNBOUND_ID ? QUAD_SUBJECT : QUAD_OBJECT;
+	const Vocabulary *v = &knowledge->vocabulary;
+	FactSearch search =
+		facts_search(&knowledge->facts, triple_of(UNBOUND_ID, v->sub_property_of, property), false);
+	List *parts = list_make1(link);
 	const Fact *fact;
 
 	while ((fact = facts_next(&search)) != NULL)
-		facts_add(steps, triple_of(fact->triple.ids[open], direction, UNBOUND_ID), FACT_INFERRED);
-}
-
-/* The first is the property itself. */
-static void
-find_steps(const Expander *expander, TermId start, FactSet *steps)
-{
-	const Knowledge *knowledge = expander->knowledge;
-	const Vocabulary *v = &knowledge->vocabulary;
-
-	facts_add(steps, triple_of(start, FORWARD, UNBOUND_ID), FACT_INFERRED);
-	for (int32 i = 0; i < steps->count; i++)
 	{
-		TermId property = steps->facts[i].triple.ids[0];
-		TermId direction = steps->facts[i].triple.ids[1];
-		TermId opposite = direction == FORWARD ? BACKWARD : FORWARD;
-
-		CHECK_FOR_INTERRUPTS();
-		add_steps(knowledge, triple_of(UNBOUND_ID, v->sub_property_of, property), direction, steps);
-		if (expander->regime != ENTAILMENT_OWL_RL)
-			continue;
-		add_steps(knowledge, triple_of(UNBOUND_ID, v->inverse_of, property), opposite, steps);
-		add_steps(knowledge, triple_of(property, v->inverse_of, UNBOUND_ID), opposite, steps);
-		if (facts_contain(&knowledge->facts, triple_of(property, v->type, v->symmetric_property)))
-			facts_add(steps, triple_of(property, opposite, UNBOUND_ID), FACT_INFERRED);
-	}
-}
-
-static PropertyPath *
-expand_link(const Expander *expander, PropertyPath *link)
-{
-	const Knowledge *knowledge = expander->knowledge;
-	TermId property = vocabulary_find(&knowledge->vocabulary, &link->iri);
-	List *parts = list_make1(link);
-	FactSet steps = {0};
-
-	if (property != UNBOUND_ID)
-		find_steps(expander, property, &steps);
-	for (int32 i = 1; i < steps.count; i++)
-	{
-		const TermId *step = steps.facts[i].triple.ids;
-		PropertyPath *part;
+		TermId below = fact->triple.ids[QUAD_SUBJECT];
 		Term iri;
 
-		if (!facts_contain(&knowledge->predicates, triple_of(step[0], UNBOUND_ID, UNBOUND_ID)))
+		if (below == property ||
+			!facts_contain(&knowledge->predicates, triple_of(below, UNBOUND_ID, UNBOUND_ID)))
 			continue;
-		vocabulary_decode(&knowledge->vocabulary, &step[0], 1, &iri);
-		part = path_link(iri);
-		parts =
-			lappend(parts, step[1] == FORWARD ? part : path_make(PATH_INVERSE, list_make1(part)));
+		vocabulary_decode(v, &below, 1, &iri);
+		parts = lappend(parts, path_link(iri));
 	}
-	return list_length(parts) == 1 ? link : path_make(PATH_ALTERNATIVE, parts);
+	return path_make(PATH_ALTERNATIVE, parts);
+}
+
+/* The property is UNBOUND_ID for a negated set. */
+static PropertyPath *
+with_inferred_pairs(const Knowledge *knowledge, const PropertyPath *link, TermId property,
+					bool needs_shortcuts)
+{
+	const Vocabulary *v = &knowledge->vocabulary;
+	FactSearch search =
+		facts_search(&knowledge->facts, triple_of(UNBOUND_ID, property, UNBOUND_ID), false);
+	PropertyPath *copy = palloc(sizeof(PropertyPath));
+	FactSet excluded = {0};
+	int capacity = 64;
+	int count = 0;
+	TermId *ids = palloc(capacity * sizeof(TermId));
+	Term *terms;
+	const Fact *fact;
+	ListCell *cell;
+
+	foreach(cell, link->parts)
+		facts_add(&excluded,
+				  triple_of(vocabulary_find(v, &((PropertyPath *) lfirst(cell))->iri), UNBOUND_ID,
+							UNBOUND_ID),
+				  FACT_ASSERTED);
+	while ((fact = facts_next(&search)) != NULL)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (!fact_is_new_triple(fact) || (fact->origin == FACT_SHORTCUT && !needs_shortcuts) ||
+			facts_contain(&excluded,
+						  triple_of(fact->triple.ids[QUAD_PREDICATE], UNBOUND_ID, UNBOUND_ID)))
+			continue;
+		if (count == capacity)
+			ids = repalloc_huge(ids, (capacity *= 2) * sizeof(TermId));
+		ids[count++] = fact->triple.ids[QUAD_SUBJECT];
+		ids[count++] = fact->triple.ids[QUAD_OBJECT];
+	}
+	terms = palloc_extended(count * sizeof(Term), MCXT_ALLOC_HUGE);
+	vocabulary_decode(v, ids, count, terms);
+	pfree(ids);
+
+	*copy = *link;
+	copy->inferred = terms;
+	copy->inferred_count = count / 2;
+	return copy;
+}
+
+/* Right under + or *, what follows by transitivity is found anyway. */
+static PropertyPath *
+expand_part(const Expander *expander, PropertyPath *path, bool is_repeated)
+{
+	const Knowledge *knowledge = expander->knowledge;
+	TermId property = UNBOUND_ID;
+
+	if (path->kind == PATH_LINK)
+	{
+		property = vocabulary_find(&knowledge->vocabulary, &path->iri);
+		if (property == UNBOUND_ID)
+			return path;
+	}
+	else if (path->kind != PATH_NEGATED)
+		return expand_path(expander, path);
+
+	if (expander->regime == ENTAILMENT_OWL_RL)
+		return with_inferred_pairs(knowledge, path, property, !is_repeated);
+	return path->kind == PATH_LINK ? with_subproperties(knowledge, path, property) : path;
 }
 
 PropertyPath *
 expand_path(const Expander *expander, PropertyPath *path)
 {
+	bool repeats = path->kind == PATH_ONE_OR_MORE || path->kind == PATH_ZERO_OR_MORE;
 	List *parts = NIL;
 	ListCell *cell;
 
 	check_stack_depth();
-	if (path->kind == PATH_NEGATED)
-		return path;
-	if (path->kind == PATH_LINK)
-		return expand_link(expander, path);
 	foreach(cell, path->parts)
-		parts = lappend(parts, expand_path(expander, lfirst(cell)));
+		parts = lappend(parts, expand_part(expander, lfirst(cell), repeats));
 	return path_make(path->kind, parts);
 }

@@ -41,6 +41,15 @@ typedef struct Fact
 	FactOrigin origin;
 } Fact;
 
+/* Not asserted, and an RDF triple: rules also pass through literal subjects and blank predicates.
+ */
+static inline bool
+fact_is_new_triple(const Fact *fact)
+{
+	return fact->origin != FACT_ASSERTED && id_tag(fact->triple.ids[QUAD_SUBJECT]) <= ID_IRI &&
+		   id_tag(fact->triple.ids[QUAD_PREDICATE]) == ID_IRI;
+}
+
 /*
  * Searches see only the first "visible" facts.  Those after them wait for the rules.  All zeroes is
  * the empty set, and the first fact puts it in the current memory context.

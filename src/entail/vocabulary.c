@@ -74,8 +74,6 @@ vocabulary_init(Vocabulary *vocabulary, Store *store)
 	vocabulary->membership_property =
 		vocabulary_name(vocabulary, "rdfs:ContainerMembershipProperty");
 	vocabulary->same_as = vocabulary_name(vocabulary, "owl:sameAs");
-	vocabulary->inverse_of = vocabulary_name(vocabulary, "owl:inverseOf");
-	vocabulary->symmetric_property = vocabulary_name(vocabulary, "owl:SymmetricProperty");
 }
 
 void

@@ -28,8 +28,6 @@ typedef struct Vocabulary
 	TermId datatype;
 	TermId membership_property;
 	TermId same_as;
-	TermId inverse_of;
-	TermId symmetric_property;
 } Vocabulary;
 
 /* It lives in the current memory context, which must be current whenever a name is added. */

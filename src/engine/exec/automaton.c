@@ -21,6 +21,31 @@ link_id(Execution *exec, const PropertyPath *link)
 	return termspace_term_id(exec->terms, &link->iri);
 }
 
+static int
+compare_edges(const void *a, const void *b)
+{
+	TermId x = ((const PathEdge *) a)->from;
+	TermId y = ((const PathEdge *) b)->from;
+
+	return (x > y) - (x < y);
+}
+
+static void
+compile_inferred(Execution *exec, const PropertyPath *path, PathLink *link)
+{
+	link->inferred_count = path->inferred_count;
+	link->inferred = palloc_extended(path->inferred_count * sizeof(PathEdge), MCXT_ALLOC_HUGE);
+	for (Size i = 0; i < (Size) path->inferred_count; i++)
+	{
+		const Term *pair = &path->inferred[2 * i];
+
+		CHECK_FOR_INTERRUPTS();
+		link->inferred[i] = (PathEdge){termspace_term_id(exec->terms, &pair[link->backward]),
+									   termspace_term_id(exec->terms, &pair[!link->backward])};
+	}
+	qsort(link->inferred, link->inferred_count, sizeof(PathEdge), compare_edges);
+}
+
 static Fragment
 compile_link(Execution *exec, List **links, const PropertyPath *path, bool backward)
 {
@@ -38,6 +63,7 @@ compile_link(Execution *exec, List **links, const PropertyPath *path, bool backw
 			ids[i] = link_id(exec, list_nth(path->parts, i));
 		link->excluded = id_set_make(ids, list_length(path->parts));
 	}
+	compile_inferred(exec, path, link);
 	*links = lappend(*links, link);
 	return (Fragment){bms_make_singleton(number), bms_make_singleton(number)};
 }

@@ -7,11 +7,19 @@
 
 #include "engine/plan/logical.h"
 
+typedef struct PathEdge
+{
+	TermId from;
+	TermId to;
+} PathEdge;
+
 typedef struct PathLink
 {
 	TermId predicate;	   /* UNBOUND_ID for a negated set */
 	const IdSet *excluded; /* that set */
 	bool backward;
+	PathEdge *inferred; /* in the direction of the walk, sorted by "from" */
+	int inferred_count;
 	Bitmapset *followers; /* the links that may come next */
 } PathLink;
 

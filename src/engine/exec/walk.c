@@ -98,6 +98,33 @@ walk_begin(Walk *walk, TermId graph, TermId start)
 		visit(walk, start, STATE_REACHED);
 }
 
+static inline void
+arrive(Walk *walk, TermId node, const PathLink *link, int number, bool is_last)
+{
+	if (is_last)
+		visit(walk, node, STATE_REACHED);
+	if (link->followers != NULL)
+		visit(walk, node, number);
+}
+
+/* The position of the first inferred edge from this node, if it has any. */
+static int
+find_inferred(const PathLink *link, TermId node)
+{
+	int low = 0;
+
+	for (int high = link->inferred_count; low < high;)
+	{
+		int middle = low + (high - low) / 2;
+
+		if (link->inferred[middle].from < node)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}
+
 static void
 follow(Walk *walk, TermId node, int number)
 {
@@ -125,12 +152,12 @@ follow(Walk *walk, TermId node, int number)
 			if (link->excluded != NULL &&
 				id_set_contains(link->excluded, run.column[QUAD_PREDICATE][i]))
 				continue;
-			if (is_last)
-				visit(walk, run.column[link_to(link)][i], STATE_REACHED);
-			if (link->followers != NULL)
-				visit(walk, run.column[link_to(link)][i], number);
+			arrive(walk, run.column[link_to(link)][i], link, number, is_last);
 		}
 	}
+	for (int i = find_inferred(link, node);
+		 i < link->inferred_count && link->inferred[i].from == node; i++)
+		arrive(walk, link->inferred[i].to, link, number, is_last);
 }
 
 /* False if the search is complete. */
@@ -254,5 +281,7 @@ walk_collect_starts(Walk *walk, TermId graph, RowTable *starts)
 		const PathLink *link = list_nth(automaton->links, number);
 
 		collect_nodes(walk, graph, link->predicate, link_from(link), starts);
+		for (int i = 0; i < link->inferred_count; i++)
+			row_table_add(starts, &link->inferred[i].from);
 	}
 }

@@ -139,11 +139,26 @@ add_link_stats(Execution *exec, const PropertyPath *path, PredicateStats *total)
 	total->objects += stats.objects;
 }
 
+static bool
+has_inferred_pairs(const PropertyPath *path)
+{
+	ListCell *cell;
+
+	check_stack_depth();
+	foreach(cell, path->parts)
+	{
+		if (has_inferred_pairs(lfirst(cell)))
+			return true;
+	}
+	return path->inferred_count > 0;
+}
+
 const StoredClosure *
 path_closure(Execution *exec, const Logical *path)
 {
 	if (!engine_enable_closures || path->path->kind == PATH_ZERO_OR_ONE ||
-		path->graph.slot.var != NO_VAR || graph_is_merge(&path->graph))
+		path->graph.slot.var != NO_VAR || graph_is_merge(&path->graph) ||
+		has_inferred_pairs(path->path))
 		return NULL;
 	return closure_find(exec->store, linitial(path->path->parts), path->graph.slot.id);
 }
