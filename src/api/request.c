@@ -13,6 +13,7 @@
 #include "utils/jsonb.h"
 
 #include "algebra/bindings.h"
+#include "algebra/walk.h"
 #include "api/request.h"
 #include "engine/engine.h"
 #include "remote/client.h"
@@ -257,6 +258,30 @@ find_server(const char *name)
 	return server->serverid;
 }
 
+static bool
+note_local_reads(Walker *walker, const Pattern *pattern)
+{
+	if (pattern->triples != NIL || pattern->kind == PATTERN_PATH || pattern->kind == PATTERN_GRAPH)
+		*(bool *) walker->arg = true;
+	return pattern->kind != PATTERN_SERVICE;
+}
+
+/* Such a query needs only what its services do. */
+static bool
+reads_only_services(const Request *request)
+{
+	const SparqlQuery *query = request->query;
+	bool reads_store = false;
+	Walker walker = {.pattern = note_local_reads, .arg = &reads_store};
+
+	if (query == NULL || query->form == QUERY_DESCRIBE ||
+		request->entailment != ENTAILMENT_SIMPLE ||
+		!pattern_contains(query->pattern, PATTERN_SERVICE))
+		return false;
+	walk_pattern(&walker, query->pattern);
+	return !reads_store;
+}
+
 RemoteServer *
 request_authorize(const Request *request, AclMode access)
 {
@@ -265,7 +290,8 @@ request_authorize(const Request *request, AclMode access)
 
 	if (!OidIsValid(server) || !remote_server_has_endpoint(server))
 	{
-		store_check_access(InvalidOid, access);
+		if (!reads_only_services(request))
+			store_check_access(InvalidOid, access);
 		return NULL;
 	}
 	result = pg_foreign_server_aclcheck(server, GetUserId(), ACL_USAGE);
