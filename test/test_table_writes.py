@@ -151,6 +151,15 @@ def test_deleting_a_row_leaves_the_instances_other_rows(either):
     assert stored(either) == set()
 
 
+def test_a_statement_may_refer_to_the_whole_row(either):
+    either.execute(f"ALTER FOREIGN TABLE person DROP boss; {ANN}")
+    assert either.column("UPDATE person p SET motto = p::text WHERE to_jsonb(p)->>'age' = '30' "
+                         "RETURNING motto") == ["(urn:ann,Ann,30,)"]
+    assert either.column("DELETE FROM person p USING (VALUES (1), (2)) v (n) "
+                         "WHERE EXISTS (SELECT WHERE length(p::text) > n) RETURNING age") == [30]
+    assert stored(either) == set()
+
+
 def test_a_join_changes_a_row_once(either):
     either.execute(ANN)
     assert either.execute("UPDATE person SET age = n FROM generate_series(1, 3) n") == 1

@@ -11,7 +11,9 @@
 #include "foreign/foreign.h"
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
+#include "nodes/nodeFuncs.h"
 #include "optimizer/appendinfo.h"
+#include "parser/parse_relation.h"
 #include "parser/parsetree.h"
 #include "utils/datum.h"
 #include "utils/rel.h"
@@ -82,9 +84,36 @@ is_updatable(Relation relation)
 	return (1 << CMD_INSERT) | (1 << CMD_UPDATE) | (1 << CMD_DELETE);
 }
 
+/* A scan can give its whole row under one type only, and the executor needs it as a record. */
+static Node *
+expand_whole_rows(Node *node, void *arg)
+{
+	Query *query = arg;
+	const Var *var = node != NULL && IsA(node, Var) ? (Var *) node : NULL;
+	RowExpr *row;
+
+	if (var == NULL || var->varno != query->resultRelation || var->varattno != InvalidAttrNumber)
+		return expression_tree_mutator(node, expand_whole_rows, query);
+
+	row = makeNode(RowExpr);
+	row->row_typeid = var->vartype;
+	row->row_format = COERCE_IMPLICIT_CAST;
+	row->location = var->location;
+	expandRTE(rt_fetch(var->varno, query->rtable), var->varno, 0, var->location, true, NULL,
+			  &row->args);
+	return (Node *) row;
+}
+
 static void
 add_update_targets(PlannerInfo *root, Index index, RangeTblEntry *entry, Relation relation)
 {
+	Query *query = root->parse;
+
+	if (index == query->resultRelation && !entry->inh)
+	{
+		root->processed_tlist = (List *) expand_whole_rows((Node *) root->processed_tlist, query);
+		query->jointree = (FromExpr *) expand_whole_rows((Node *) query->jointree, query);
+	}
 	add_row_identity_var(root, makeVar(index, ROW_IDENTITY_ATTRIBUTE, BYTEAOID, -1, InvalidOid, 0),
 						 index, IDENTITY_NAME);
 	if (root->parse->commandType == CMD_DELETE && root->parse->returningList != NIL)
