@@ -48,6 +48,15 @@ def test_a_late_silent_failure_counts_for_every_outer_row(db, endpoint):
     assert counts(db, OUTER, f"OPTIONAL {{ {service} }}") == (KEYS, KEYS, 1)
 
 
+def test_the_same_where_a_pattern_runs_for_each_row(db, endpoint):
+    endpoint.script(lambda request: answer(request, {"type": "literal", "value": "a"}),
+                    Reply(status=500))
+    db.execute("SET sparql_fdw.enable_rewrites = off")
+    assert counts(db, "VALUES ?s { <e:1> <e:2> <e:1> }", "FILTER NOT EXISTS { SERVICE SILENT <e:r> "
+                  "{ ?s <e:p> ?x } FILTER (BOUND(?x)) }") == (3, 0, 0)
+    assert len(endpoint.requests) == 2
+
+
 def test_blank_nodes_come_in_one_response_whatever_the_estimate(db, endpoint):
     endpoint.script(lambda request: answer(request, {"type": "bnode", "value": "b"}))
     optional = "OPTIONAL { SERVICE <e:r> { ?s <e:p> ?x } }"
