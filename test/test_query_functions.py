@@ -243,3 +243,15 @@ def test_bindings_fill_insert_data_and_delete_data(db):
     assert "variables are not allowed" in str(db.error(call, ["DELETE", '{"g": "<x:g>"}']))
     db.execute(call, ["DELETE", json.dumps(quad)])
     assert db.rows("SELECT * FROM rdf.quads") == []
+
+
+def test_prepared_statements_follow_a_changed_prefix(db):
+    db.execute("""
+        SELECT rdf.update('INSERT DATA { <a:one> a <a:C> . <b:two> a <b:C> }');
+        INSERT INTO rdf.prefixes VALUES ('my', 'a:');
+        CREATE FOREIGN TABLE c (iri text OPTIONS (subject 'true'))
+        SERVER rdf_local OPTIONS (class 'my:C');
+        PREPARE instances AS SELECT iri FROM c""")
+    assert db.column("EXECUTE instances") == ["a:one"]
+    db.connect().execute("UPDATE rdf.prefixes SET iri = 'b:' WHERE prefix = 'my'")
+    assert db.column("EXECUTE instances") == ["b:two"]

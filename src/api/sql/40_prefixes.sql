@@ -110,7 +110,14 @@ BEGIN
 END
 $$;
 
-REVOKE ALL ON FUNCTION rdf_store.record_prefix_change, rdf_store.replay_prefix_change FROM PUBLIC;
+CREATE FUNCTION rdf_store.forget_plans() RETURNS trigger
+LANGUAGE c AS 'MODULE_PATHNAME', 'rdf_forget_plans';
+
+REVOKE ALL ON FUNCTION rdf_store.record_prefix_change, rdf_store.replay_prefix_change,
+	rdf_store.forget_plans FROM PUBLIC;
+
+CREATE TRIGGER forget_plans AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE ON rdf.prefixes
+FOR EACH STATEMENT EXECUTE FUNCTION rdf_store.forget_plans();
 
 CREATE TRIGGER record_change AFTER INSERT OR UPDATE OR DELETE ON rdf.prefixes
 FOR EACH ROW EXECUTE FUNCTION rdf_store.record_prefix_change();
@@ -122,6 +129,7 @@ CREATE TRIGGER replay_change AFTER INSERT ON rdf_store.prefix_changes
 FOR EACH ROW WHEN (pg_catalog.pg_trigger_depth() = 0)
 EXECUTE FUNCTION rdf_store.replay_prefix_change();
 
-ALTER TABLE rdf.prefixes ENABLE ALWAYS TRIGGER record_change, ENABLE ALWAYS TRIGGER record_truncate;
+ALTER TABLE rdf.prefixes ENABLE ALWAYS TRIGGER record_change,
+	ENABLE ALWAYS TRIGGER record_truncate, ENABLE ALWAYS TRIGGER forget_plans;
 ALTER TABLE rdf_store.prefix_changes ENABLE ALWAYS TRIGGER replay_change;
 
