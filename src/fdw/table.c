@@ -229,8 +229,8 @@ name_table_in_error(void *arg)
 	errcontext("foreign table \"%s\"", ((RdfTable *) arg)->name);
 }
 
-RdfTable *
-table_describe(Relation relation)
+static RdfTable *
+describe(Relation relation, bool with_columns)
 {
 	ForeignTable *foreign_table = GetForeignTable(RelationGetRelid(relation));
 	ForeignServer *server = GetForeignServer(foreign_table->serverid);
@@ -249,16 +249,23 @@ table_describe(Relation relation)
 	error_context_stack = &context;
 	read_planning_options(table, options);
 	read_table_options(table);
-	read_columns(table, RelationGetDescr(relation));
+	if (with_columns)
+		read_columns(table, RelationGetDescr(relation));
 	error_context_stack = context.previous;
 	return table;
 }
 
 RdfTable *
-table_describe_oid(Oid relid)
+table_describe(Relation relation)
+{
+	return describe(relation, true);
+}
+
+RdfTable *
+table_describe_oid(Oid relid, bool with_columns)
 {
 	Relation relation = table_open(relid, NoLock);
-	RdfTable *table = table_describe(relation);
+	RdfTable *table = describe(relation, with_columns);
 
 	table_close(relation, NoLock);
 	return table;

@@ -96,10 +96,11 @@ extern const char *const table_position_names[QUAD_WIDTH];
 
 /*
  * Both build the description in the current memory context, or raise an error if the options
- * contradict each other.  For the second, the caller already holds a lock on the table.
+ * contradict each other.  For the second, the caller already holds a lock on the table; the
+ * columns are most of the work, and without them there seem to be none.
  */
 extern RdfTable *table_describe(Relation relation);
-extern RdfTable *table_describe_oid(Oid relid);
+extern RdfTable *table_describe_oid(Oid relid, bool with_columns);
 
 /* A local table uses the store with its owner's rights, like a view.  Call at each execution. */
 extern void table_check_access(const RdfTable *table, AclMode mode);

@@ -125,7 +125,7 @@ add_update_targets(PlannerInfo *root, Index index, RangeTblEntry *entry, Relatio
 static List *
 plan_modify(PlannerInfo *root, ModifyTable *plan, Index index, int subplan_index)
 {
-	row_writer_check_table(table_describe_oid(planner_rt_fetch(index, root)->relid),
+	row_writer_check_table(table_describe_oid(planner_rt_fetch(index, root)->relid, true),
 						   plan->operation);
 	return list_make1_int(bms_membership(root->all_baserels) == BMS_MULTIPLE);
 }

@@ -29,8 +29,11 @@ begin_scan(ForeignScanState *node, int flags)
 	Recipe *recipe = recipe_from_list(plan->fdw_private);
 	ListCell *cell;
 
+	run->gives_identity = plan->scan.scanrelid > 0 && plan->fdw_scan_tlist != NIL;
 	foreach(cell, recipe->tables)
-		run->tables = lappend(run->tables, table_describe_oid(lfirst_oid(cell)));
+		run->tables =
+			lappend(run->tables, table_describe_oid(lfirst_oid(cell),
+													recipe->checks_columns || run->gives_identity));
 
 	run->recipe = recipe;
 	run->server = server_open(run->tables, recipe->user);
@@ -38,7 +41,6 @@ begin_scan(ForeignScanState *node, int flags)
 	run->reader = row_reader_create(recipe->outputs, recipe->attributes,
 									recipe->checks_columns ? run->server->table : NULL);
 	run->exprs = ExecInitExprList(plan->fdw_exprs, &node->ss.ps);
-	run->gives_identity = plan->scan.scanrelid > 0 && plan->fdw_scan_tlist != NIL;
 	run->context =
 		AllocSetContextCreate(CurrentMemoryContext, "sparql_fdw scan", ALLOCSET_DEFAULT_SIZES);
 	node->fdw_state = run;
