@@ -313,14 +313,6 @@ print_atom(StringInfo out, const VarTable *vars, const Atom *atom)
 }
 
 void
-print_triple(StringInfo out, const VarTable *vars, const TriplePattern *triple)
-{
-	Printer printer = line_printer(out, vars);
-
-	put_triple(&printer, triple);
-}
-
-void
 print_path(StringInfo out, const PropertyPath *path)
 {
 	Printer printer = line_printer(out, NULL);

@@ -13,7 +13,6 @@ extern char *print_update(const SparqlUpdate *update);
 
 /* These append to one line, in SPARQL's notation.  The pattern of an EXISTS is left out. */
 extern void print_atom(StringInfo out, const VarTable *vars, const Atom *atom);
-extern void print_triple(StringInfo out, const VarTable *vars, const TriplePattern *triple);
 extern void print_path(StringInfo out, const PropertyPath *path);
 extern void print_expr(StringInfo out, const VarTable *vars, const SparqlExpr *expr);
 extern void print_aggregate(StringInfo out, const VarTable *vars, const SparqlAggregate *aggregate);

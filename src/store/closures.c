@@ -65,18 +65,6 @@ store_closure_cursor(Store *store, const StoredClosure *closure, bool by_object)
 	return open_pairs(store, closure, by_object, 1 << QUAD_SUBJECT | 1 << QUAD_OBJECT);
 }
 
-double
-store_closure_estimate(Store *store, const StoredClosure *closure, bool by_object, TermId node)
-{
-	StoreCursor *cursor = open_pairs(store, closure, by_object, 0);
-	double pairs;
-
-	store_cursor_seek(cursor, &node, &node, 1);
-	pairs = cursor_estimate(cursor);
-	store_cursor_close(cursor);
-	return pairs >= 0 ? pairs : (double) closure->pairs;
-}
-
 StoreCursor *
 store_closure_inserted(Store *store, const StoredClosure *closure)
 {

@@ -49,10 +49,6 @@ extern StoredClosure *store_closure_named(Store *store, const char *name);
 extern StoreCursor *store_closure_cursor(Store *store, const StoredClosure *closure,
 										 bool by_object);
 
-/* As store_estimate_range(), for the pairs with that subject, or that object. */
-extern double store_closure_estimate(Store *store, const StoredClosure *closure, bool by_object,
-									 TermId node);
-
 /* The triples noted for a closure that is behind. */
 extern StoreCursor *store_closure_inserted(Store *store, const StoredClosure *closure);
 
