@@ -58,7 +58,7 @@ def _measure_virtuoso(bench, path):
 
     with Virtuoso(VIRTUOSO_TUNED) as server:
         server.load_files([path])
-        client = VirtuosoClient(server, TIME_LIMIT)
+        client = VirtuosoClient(server.url, TIME_LIMIT)
         return _measure(bench, ask)
 
 

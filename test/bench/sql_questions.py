@@ -91,6 +91,12 @@ def _same(ours, theirs):
     return len(ours) == len(theirs) and all(all(map(close, *rows)) for rows in zip(ours, theirs))
 
 
+def _typical(seconds):
+    """The mean of the medians for going first and for going second."""
+    halves = (seconds[::2], seconds[1::2])
+    return statistics.mean(statistics.median(half) for half in halves if half)
+
+
 def compare(bench, db, server, ask):
     """Imports from the server, and times each question beside ask(sparql), which returns rows."""
     db.execute("BEGIN; CREATE SCHEMA imported; SET LOCAL search_path = imported")
@@ -109,12 +115,15 @@ def compare(bench, db, server, ask):
         for n, keys in enumerate(wanted):
             constants = {"n": n, "remainder": n % 5, "letter": "e "[n % 2], "product": keys[0],
                          "keys": " ".join(f"<{key}>" for key in keys)}
-            in_sql, rows = timed(db.rows, question.sql.format(**constants))
-            in_sparql, expected = timed(ask, PREFIXES + question.sparql.format(**constants))
+            requests = [(db.rows, question.sql.format(**constants)),
+                        (ask, PREFIXES + question.sparql.format(**constants))]
+            # Whichever goes first warms the caches for the other, so they take turns.
+            turn = -1 if n % 2 else 1
+            (in_sql, rows), (in_sparql, expected) = [timed(*r) for r in requests[::turn]][::turn]
             if not _same(rows, expected):
                 bench.fail(f"{question.name}: SQL and SPARQL disagree in round {n}")
             seconds.append((in_sql, in_sparql))
-        ours, theirs = map(statistics.median, zip(*seconds[1:]))
+        ours, theirs = map(_typical, zip(*seconds[1:]))
         ratios.append(ours / theirs)
         table.append([question.name, milliseconds(ours), milliseconds(theirs), times(ratios[-1])])
     db.execute("ROLLBACK")
