@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from support import SANITIZED
 from support.process import memory
 from support.scripted_endpoint import (DROP, Reply, create_server, result_chunks, results,
                                        select_x)
@@ -193,7 +194,7 @@ def test_memory_does_not_grow_and_an_early_end_closes_the_transfer(either, endpo
     either.execute(f"BEGIN; DECLARE c NO SCROLL CURSOR FOR SELECT x FROM {table}; MOVE 1000 c")
     before = memory(either.pid)
     assert either.execute("MOVE 40000 c") == 40000
-    assert memory(either.pid) - before < 4 * 2 ** 20
+    assert memory(either.pid) - before < 4 * 2 ** 20 or SANITIZED
     assert endpoint.bytes_streamed < 70 * 2 ** 20
     either.execute("CLOSE c")
     assert endpoint.hung_up.wait(5)

@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from support import SANITIZED
 from support.process import memory
 from support.scripted_endpoint import Reply, create_server, result_chunks, results
 
@@ -80,4 +81,4 @@ def test_an_answer_that_goes_straight_out_is_not_kept(db, endpoint):
     before = memory(db.pid)
     db.execute("MOVE 20000 c")
     assert int(db.value("FETCH c").strip('"')) == 23000
-    assert memory(db.pid) - before < 8 * 2 ** 20
+    assert memory(db.pid) - before < 8 * 2 ** 20 or SANITIZED
