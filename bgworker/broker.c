@@ -17,10 +17,10 @@
 #include "storage/lwlock.h"
 #include "storage/shmem.h"
 #include "tcop/tcopprot.h"
-#include "utils/guc.h"
 #include "utils/memutils.h"
 #include "utils/resowner.h"
 
+#include "bgworker/bgworker.h"
 #include "bgworker/broker.h"
 #include "remote/http/channel.h"
 #include "remote/http/pool.h"
@@ -175,11 +175,7 @@ sparql_fdw_broker_main(Datum arg)
 	for (;;)
 	{
 		CHECK_FOR_INTERRUPTS();
-		if (ConfigReloadPending)
-		{
-			ConfigReloadPending = false;
-			ProcessConfigFile(PGC_SIGHUP);
-		}
+		bgworker_reload_settings();
 		take_new_requests();
 		tend_relays();
 		report_activity();

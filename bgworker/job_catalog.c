@@ -22,8 +22,7 @@
 #define KEPT_RUNS "100"
 
 /* Doubles with each failure, from two seconds up to the job's own interval or five minutes. */
-#define BACKOFF(failures)                                                                          \
-	"least(least(j.every, '2 s') * 2 ^ least(" failures ", 30), greatest(j.every, '5 min'))"
+#define BACKOFF "least(least(j.every, '2 s') * 2 ^ least(failures, 30), greatest(j.every, '5 min'))"
 
 #define SELECT_JOBS                                                                                \
 	"SELECT name, kind, owner, target, source_table, source, server, graph, "                      \
@@ -218,18 +217,16 @@ job_catalog_start_run(const char *name)
 {
 	close_interrupted_runs(name);
 	change_job("INSERT INTO rdf_store.job_states VALUES ($1, now()) ON CONFLICT DO NOTHING", name);
-	change_job(
-		"WITH state AS ("
-		"  UPDATE rdf_store.job_states s "
-		"  SET runs = runs + 1, next_run = clock_timestamp() + " BACKOFF(
-			"failures") " "
-						"  FROM rdf_store.jobs j WHERE s.name = $1 AND j.name = $1 RETURNING runs), "
-						"pruned AS ("
-						"  DELETE FROM rdf_store.job_runs "
-						"  WHERE name = $1 AND run <= (SELECT runs FROM state) - " KEPT_RUNS ") "
-						"INSERT INTO rdf_store.job_runs (name, run, started_at, status) "
-						"SELECT $1, runs, clock_timestamp(), 'running' FROM state",
-		name);
+	change_job("WITH state AS ("
+			   "  UPDATE rdf_store.job_states s "
+			   "  SET runs = runs + 1, next_run = clock_timestamp() + " BACKOFF " "
+			   "  FROM rdf_store.jobs j WHERE s.name = $1 AND j.name = $1 RETURNING runs), "
+			   "pruned AS ("
+			   "  DELETE FROM rdf_store.job_runs "
+			   "  WHERE name = $1 AND run <= (SELECT runs FROM state) - " KEPT_RUNS ") "
+			   "INSERT INTO rdf_store.job_runs (name, run, started_at, status) "
+			   "SELECT $1, runs, clock_timestamp(), 'running' FROM state",
+			   name);
 }
 
 const char *
@@ -258,20 +255,18 @@ job_catalog_finish_run(const char *name, const JobOutcome *outcome)
 		text_parameter(outcome->etag),
 		text_parameter(outcome->last_modified)};
 
-	change_rows(
-		"WITH run AS ("
-		"  UPDATE rdf_store.job_runs SET status = $2, rows = $3, error = left($4, 4000), "
-		"    sqlstate = $5, finished_at = clock_timestamp() "
-		"  WHERE name = $1 AND status = 'running' RETURNING started_at, finished_at) "
-		"UPDATE rdf_store.job_states s SET "
-		"  failures = CASE $2 WHEN 'failed' THEN failures + 1 ELSE 0 END, "
-		"  next_run = CASE $2 WHEN 'failed' THEN finished_at + " BACKOFF(
-			"failures") " "
-						"    ELSE started_at + every END, "
-						"  etag = CASE $2 WHEN 'succeeded' THEN $6 ELSE etag END, "
-						"  last_modified = CASE $2 WHEN 'succeeded' THEN $7 ELSE last_modified END "
-						"FROM run, rdf_store.jobs j WHERE s.name = $1 AND j.name = $1",
-		parameters, lengthof(parameters));
+	change_rows("WITH run AS ("
+				"  UPDATE rdf_store.job_runs SET status = $2, rows = $3, error = left($4, 4000), "
+				"    sqlstate = $5, finished_at = clock_timestamp() "
+				"  WHERE name = $1 AND status = 'running' RETURNING started_at, finished_at) "
+				"UPDATE rdf_store.job_states s SET "
+				"  failures = CASE $2 WHEN 'failed' THEN failures + 1 ELSE 0 END, "
+				"  next_run = CASE $2 WHEN 'failed' THEN finished_at + " BACKOFF " "
+				"    ELSE started_at + every END, "
+				"  etag = CASE $2 WHEN 'succeeded' THEN $6 ELSE etag END, "
+				"  last_modified = CASE $2 WHEN 'succeeded' THEN $7 ELSE last_modified END "
+				"FROM run, rdf_store.jobs j WHERE s.name = $1 AND j.name = $1",
+				parameters, lengthof(parameters));
 }
 
 /* A dump has the definitions of jobs, but not their states. */

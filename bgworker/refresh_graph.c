@@ -44,7 +44,7 @@ open_server(const Job *job)
 		store_check_access(InvalidOid, ACL_SELECT);
 		return NULL;
 	}
-	if (pg_foreign_server_aclcheck(server, GetUserId(), ACL_USAGE) != ACLCHECK_OK)
+	if (!remote_access_has_usage(server, GetUserId()))
 		aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_FOREIGN_SERVER, job->server);
 	return remote_server_open(server, GetUserId(), NIL);
 }

@@ -41,7 +41,7 @@ typedef struct RemoteServer
 	int page_size; /* 0 for no paging */
 	HttpOptions http;
 	HttpCredentials credentials;
-	bool checks_redirects; /* was it named in SPARQL text, so that access.h rules each hop? */
+	bool checks_redirects; /* must each hop pass the rule in access.h? */
 } RemoteServer;
 
 /* Has the foreign server an endpoint?  If not, it is the local store. */
