@@ -10,8 +10,6 @@
 #include "term/chars.h"
 #include "term/iri.h"
 
-#define BYTE_ORDER_MARK STR("\xEF\xBB\xBF")
-
 /* How much of a token a message quotes, and the longest text that an error carries whole. */
 #define MAX_QUOTED_TOKEN 40
 #define MAX_QUOTED_TEXT 8192
@@ -368,8 +366,8 @@ lexer_start(Lexer *lexer, Str text, const ParseOptions *options, const char *sub
 {
 	int valid;
 
-	if (str_starts_with(text, BYTE_ORDER_MARK))
-		text = str_make(text.data + BYTE_ORDER_MARK.len, text.len - BYTE_ORDER_MARK.len);
+	if (str_starts_with(text, UTF8_BOM))
+		text = str_skip(text, UTF8_BOM.len);
 	*lexer = (Lexer){.source = text, .text = decode_source(text), .subject = subject};
 	if (options != NULL)
 	{

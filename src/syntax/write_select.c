@@ -49,7 +49,6 @@ take_order(Clauses *clauses)
 static void
 number_list(Writer *writer, const List *vars, bool forget)
 {
-
 	for (int i = list_length(vars) - 1; i >= 0; i--)
 		writer->usage[list_nth_int(vars, i)].place = forget ? 0 : i + 1;
 }
