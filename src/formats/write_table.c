@@ -9,6 +9,20 @@
 #include "formats/writer_private.h"
 
 static void
+append_header(const Solutions *rows, const char *mark, const char *separator, StringInfo out)
+{
+	for (int i = 0; i < rows->width; i++)
+		appendStringInfo(out, "%s%s%s", i > 0 ? separator : "", mark, rows->names[i]);
+}
+
+static void
+csv_begin(DocumentWriter *writer, StringInfo out)
+{
+	append_header(writer->rows, "", ",", out);
+	appendStringInfoString(out, "\r\n");
+}
+
+static void
 append_csv_field(StringInfo out, Str text)
 {
 	/* Quotes are all that can tell the empty string from an unbound variable. */
@@ -40,18 +54,6 @@ append_csv_field(StringInfo out, Str text)
 }
 
 static void
-csv_begin(DocumentWriter *writer, StringInfo out)
-{
-	for (int i = 0; i < writer->rows->width; i++)
-	{
-		if (i > 0)
-			appendStringInfoChar(out, ',');
-		append_csv_field(out, str_from_cstring(writer->rows->names[i]));
-	}
-	appendStringInfoString(out, "\r\n");
-}
-
-static void
 csv_row(DocumentWriter *writer, const Term *row, StringInfo out)
 {
 	for (int i = 0; i < writer->rows->width; i++)
@@ -77,8 +79,7 @@ const DocumentSyntax csv_syntax = {.begin = csv_begin, .row = csv_row, .boolean 
 static void
 tsv_begin(DocumentWriter *writer, StringInfo out)
 {
-	for (int i = 0; i < writer->rows->width; i++)
-		appendStringInfo(out, "%s?%s", i > 0 ? "\t" : "", writer->rows->names[i]);
+	append_header(writer->rows, "?", "\t", out);
 	appendStringInfoChar(out, '\n');
 }
 
