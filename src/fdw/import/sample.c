@@ -3,9 +3,9 @@
  *	  Profiles an endpoint, with a few bounded queries for each large class or batch of small ones.
  *
  * The endpoint is asked which properties, kinds, datatypes and languages occur, and which
- *properties repeat.  Only if it can say so for a whole class may a column filter on them, for a
- *filter would hide what a sample missed.  Of the values, only typed literals are read, to choose
- *the types.
+ * properties repeat.  Only if it can say so for a whole class may a column filter on them, for a
+ * filter would hide what a sample missed.  Of the values, only typed literals are read, to choose
+ * the types.
  */
 #include "postgres.h"
 

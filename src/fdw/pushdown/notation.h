@@ -21,7 +21,7 @@ extern SparqlExpr *sparql_both(SparqlExpr *a, SparqlExpr *b);
 extern SparqlExpr *sparql_either(SparqlExpr *a, SparqlExpr *b);
 extern SparqlExpr *sparql_if(SparqlExpr *test, SparqlExpr *then, SparqlExpr *otherwise);
 
-/* Neither is ever an error.  The value is a literal unless it is one. */
+/* Neither is ever an error.  The value is a literal or an error. */
 extern SparqlExpr *sparql_or_false(SparqlExpr *test);
 extern SparqlExpr *sparql_is_present(SparqlExpr *value);
 

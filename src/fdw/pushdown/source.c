@@ -108,14 +108,13 @@ variable_slot(Source *source, const RdfColumn *column, const Bitmapset *certain)
 static Slot *
 position_slot(Source *source, QuadPosition position)
 {
-	static const char *const names[] = {"subject", "predicate", "object", "graph"};
 	static const int kinds[] = {KINDS_NODE, KINDS_IRI, KINDS_ANY, KINDS_NODE};
 	const RdfTable *table = source->table;
 	Slot **slot = &source->positions[position];
 
 	if (*slot == NULL)
 	{
-		*slot = source_add_slot(source, names[position], kinds[position]);
+		*slot = source_add_slot(source, table_position_names[position], kinds[position]);
 		(*slot)->bound = true;
 		if (position == QUAD_GRAPH && table->graph.kind == TERM_UNBOUND)
 			(*slot)->bound = false;

@@ -1,7 +1,7 @@
 /*
  * virtuoso.c
  *	  Expressions that Virtuoso evaluates rightly and fast, in place of standard ones that it does
- *not.
+ *	  not.
  *
  * These call its own functions.  It rounds floating-point numbers to six digits in a response, so
  * they are rounded here too: a condition must see the value that a scan would return.  It does not

@@ -2,9 +2,9 @@
  * bind.c
  *	  Puts the values of parameters in the place of their placeholders.
  *
- * NULL becomes an error where a value is wanted, and otherwise a term that matches nothing.  An IRI
- *that an endpoint's parser might refuse is made by IRI() instead: it then matches if the endpoint
- *does hold such a thing, and otherwise does no harm.
+ * NULL becomes an error where a value is wanted, and otherwise a term that matches nothing.  An
+ * IRI that an endpoint's parser might refuse is made by IRI() instead: it then matches if the
+ * endpoint does hold such a thing, and otherwise does no harm.
  */
 #include "postgres.h"
 

@@ -3,9 +3,9 @@
  *	  Takes out of a local query the precautions that the store's contents make needless.
  *
  * A plan must be right for any data: it converts each term to its column's type, tests its
- *datatype, and matches properties that nobody reads in case they have two values.  At execution the
- *store can tell that all prices are integers, one to a product.  What remains is then the query
- *that someone who knew the data would have written.
+ * datatype, and matches properties that nobody reads in case they have two values.  At execution
+ * the store can tell that all prices are integers, one to a product.  What remains is then the
+ * query that someone who knew the data would have written.
  */
 #include "postgres.h"
 
