@@ -3,6 +3,7 @@
  *	  The value that a term has in a SQL column, as an extension function.
  *
  * A call is written <urn:sparql_fdw:value>(term, type name [, type modifier [, column name]]).
+ * It is named <urn:sparql_fdw:key> instead if the caller depends on the canonical term.
  */
 #include "postgres.h"
 
@@ -15,8 +16,8 @@
 #include "functions/column.h"
 #include "term/datum.h"
 
-#define VALUE_IRI_TEXT STR("urn:sparql_fdw:value")
-#define CANONICAL_IRI_TEXT STR("urn:sparql_fdw:key")
+#define VALUE_IRI_TEXT STR(FDW_NS "value")
+#define CANONICAL_IRI_TEXT STR(FDW_NS "key")
 
 typedef struct ColumnType
 {
@@ -144,7 +145,7 @@ take_shortcut(Datatype datatype, Value *argument, Value *result)
 
 	term = term_literal(value_term(argument)->text, datatype);
 	value_from_term(&term, result);
-	if (result->kind == VALUE_ILL_TYPED)
+	if (result->kind == VALUE_ILL_TYPED || result->kind == VALUE_OTHER)
 		return false;
 
 	/* Overflow, underflow and the sign of zero are for the long way to settle. */

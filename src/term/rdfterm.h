@@ -12,8 +12,7 @@
 /* The type in this database, in whichever schema the extension was installed, or InvalidOid. */
 extern Oid rdfterm_type_oid(void);
 
-/* Not so for a malformed language tag or blank node label, or an empty IRI: none has a text form.
- */
+/* False for a malformed language tag or blank node label, or an empty IRI. */
 extern bool rdfterm_can_hold(const Term *term);
 
 /* Raises an error for a term that it cannot hold. */
