@@ -12,6 +12,7 @@
 #include "access/tableam.h"
 #include "access/xact.h"
 #include "catalog/objectaddress.h"
+#include "catalog/pg_inherits.h"
 #include "commands/matview.h"
 #include "commands/tablecmds.h"
 #include "executor/executor.h"
@@ -207,6 +208,9 @@ check_no_cascade(Oid relid)
 void
 refresh_check_table(const Job *job)
 {
+	List *family;
+	ListCell *cell;
+
 	check_relation(job->target, "target",
 				   (char[]){RELKIND_RELATION, RELKIND_PARTITIONED_TABLE, '\0'}, "a table");
 	check_relation(job->source_table, "source",
@@ -217,7 +221,11 @@ refresh_check_table(const Job *job)
 	check_privilege(job->target, ACL_DELETE);
 	check_privilege(job->source_table, ACL_SELECT);
 	shared_columns(job);
-	check_no_cascade(job->target);
+
+	/* A key may refer to one partition or child alone. */
+	family = find_all_inheritors(job->target, AccessShareLock, NULL);
+	foreach(cell, family)
+		check_no_cascade(lfirst_oid(cell));
 }
 
 static char *

@@ -402,7 +402,10 @@ def test_a_reader_can_see_how_the_store_is_doing(db):
 def test_bad_definitions(db):
     db.execute("""
         CREATE TABLE t (n int PRIMARY KEY); CREATE TABLE u (m int); CREATE TABLE source (n int);
-        CREATE TABLE child (n int REFERENCES t ON DELETE CASCADE)""")
+        CREATE TABLE child (n int REFERENCES t ON DELETE CASCADE);
+        CREATE TABLE whole (n int) PARTITION BY LIST (n);
+        CREATE TABLE part PARTITION OF whole (PRIMARY KEY (n)) DEFAULT;
+        CREATE TABLE referrer (n int REFERENCES part ON DELETE CASCADE)""")
     for arguments, message in [
             ("'j', '1 h'", "do not say what to refresh"),
             ("'j', '1 h', 't', graph => 'urn:g'", "do not say what to refresh"),
@@ -413,6 +416,7 @@ def test_bad_definitions(db):
             ("'j', '1 h', 't'", "not a materialized view"),
             ("'j', '1 h', 'u', 'source'", "no column in common"),
             ("'j', '1 h', 't', 'source'", "ON DELETE action"),
+            ("'j', '1 h', 'whole', 'source'", "ON DELETE action"),
             ("'j', '1 h', source => 'SELECT * {}', graph => 'urn:g'", "CONSTRUCT"),
             ("'j', '1 h', source => 'DESCRIBE <urn:a>', graph => 'g'", "IRI"),
             ("'j', '1 h', source => 'DESCRIBE <urn:a>', graph => 'urn:g', server => 'x'",
