@@ -10,8 +10,8 @@
 
 #include "algebra/update.h"
 #include "entail/entail.h"
-#include "term/solutions.h"
 #include "remote/server.h"
+#include "term/solutions.h"
 
 typedef struct Request
 {

@@ -41,8 +41,7 @@ typedef struct Fact
 	FactOrigin origin;
 } Fact;
 
-/* Not asserted, and an RDF triple: rules also pass through literal subjects and blank predicates.
- */
+/* Not asserted, and an RDF triple: rules also make literal subjects and blank predicates. */
 static inline bool
 fact_is_new_triple(const Fact *fact)
 {

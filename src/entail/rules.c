@@ -93,8 +93,7 @@ static const char *const owl_rules[] = {
 	"P owl:inverseOf Q  X P Y => Y Q X",
 	"P owl:inverseOf Q  X Q Y => Y P X",
 
-	/* cls-thing, cls-nothing1, cls-svf1, cls-svf2, cls-avf, cls-hv1, cls-hv2, cls-maxc2, cls-maxqc
-	 */
+	/* cls-thing, cls-nothing1, cls-svf, cls-avf, cls-hv, cls-maxc2, cls-maxqc3, cls-maxqc4 */
 	"=> owl:Thing a owl:Class  owl:Nothing a owl:Class",
 	"R" SOME "C  R" ON "P  X P Y  Y a C => X a R",
 	"R" SOME "owl:Thing  R" ON "P  X P Y => X a R",

@@ -5,8 +5,8 @@
 #ifndef STORE_BATCH_H
 #define STORE_BATCH_H
 
-#include "store/spill.h"
 #include "store/edit.h"
+#include "store/spill.h"
 
 typedef struct BatchTerm
 {

@@ -85,7 +85,8 @@ record_hash(IdTag tag, Str record, uint64 seed)
 	return id_make(tag, stir(stir(hash, last), seed) >> (64 - HASH_BITS));
 }
 
-Str
+/* A palloc'd record, with no data if the dictionary lacks the id. */
+static Str
 dictionary_record(Store *store, TermId id)
 {
 	Key floor = {{id - Min(id_payload(id), CHUNK_MAX_TERMS - 1)}};
@@ -116,7 +117,7 @@ dictionary_confirm(Store *store, TermId id, Str record)
 	return equal;
 }
 
-TermId
+static TermId
 dictionary_find(Store *store, IdTag tag, Str record)
 {
 	uint64 hash = record_hash(tag, record, store->state.hash_seed);

@@ -23,9 +23,5 @@ extern uint64 record_hash(IdTag tag, Str record, uint64 seed);
 
 /* Whether the id is that of the record.  The id may be that of a dropped term. */
 extern bool dictionary_confirm(Store *store, TermId id, Str record);
-extern TermId dictionary_find(Store *store, IdTag tag, Str record);
-
-/* A palloc'd record, with no data if the dictionary lacks the id. */
-extern Str dictionary_record(Store *store, TermId id);
 
 #endif

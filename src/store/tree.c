@@ -177,8 +177,7 @@ end_segment(Merge *merge)
 	if (!merge->in_segment)
 		return;
 
-	/* An empty block joins the next, unless each search would then pass that one's dead versions.
-	 */
+	/* An empty block joins the next, unless searches would then pass that one's dead versions. */
 	if (merge->count == 0 && !busy && !key_is_max(&merge->high))
 	{
 		Block next;

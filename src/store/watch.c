@@ -86,8 +86,9 @@ note_change(Watched *watched, const Change *change)
 {
 	const uint64 *gpso = change->key.column;
 
-	/* Only a deletion can bring a refused closure within the limit. */
 	watched->affected = true;
+
+	/* Only a deletion can bring a refused closure within the limit. */
 	if (change->remove || watched->inserted.count == MAX_NOTED_TRIPLES)
 		watched->status = CLOSURE_STALE;
 	else if (watched->status == CLOSURE_CURRENT || watched->status == CLOSURE_BEHIND)
