@@ -81,7 +81,7 @@ extern Operator *construct_create(Execution *exec, Operator *input, VarId first_
 extern Operator *describe_create(Execution *exec, Operator *input, VarId first_var,
 								 const Slot *resources, int nresources, const GraphScope *graph);
 
-/* The variables that a STEP_GROUP or STEP_ORDER reads, besides those that it passes on. */
+/* The variables that a STEP_GROUP, STEP_DISTINCT or STEP_ORDER reads for its own work. */
 extern Bitmapset *modifier_reads(const Logical *node);
 
 #endif

@@ -15,7 +15,6 @@
 #include "engine/exec/sort_runs.h"
 #include "engine/rows/row_file.h"
 
-/* Each run was a work_mem's worth, and the merge may hold one over all of them together. */
 #define MAX_ROWS_PER_READ 1024
 
 typedef struct Run
@@ -113,6 +112,7 @@ begin_merge(SortRuns *runs)
 	{
 		Run *run = lfirst(cell);
 
+		/* Each run was a work_mem's worth, so the merge may hold that much of all together. */
 		run->rows_per_read = (int) Min((run->end - run->next) / nruns + 4, MAX_ROWS_PER_READ);
 		run->context =
 			AllocSetContextCreate(runs->context, "SPARQL sort run", ALLOCSET_SMALL_SIZES);

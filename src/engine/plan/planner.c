@@ -48,7 +48,7 @@ bind_parameters(const Planner *planner, Step *input)
 	return step;
 }
 
-Step *
+static Step *
 plan_start(Planner *planner)
 {
 	return bind_parameters(planner, step_make(STEP_START, NULL));

@@ -18,7 +18,6 @@ typedef struct Planner
 } Planner;
 
 /* planner.c */
-extern Step *plan_start(Planner *planner);
 extern Step *plan_alone(Planner *planner, Logical *node);
 extern Step *plan_seed(Planner *planner, Step *outer);
 extern Step *plan_hash_join(Planner *planner, Step *input, Logical *node);

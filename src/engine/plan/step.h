@@ -21,7 +21,7 @@ typedef enum StepKind
 	STEP_SERVICE,	 /* node, repeated */
 	STEP_FILTER,	 /* formula */
 	STEP_EXTEND,	 /* var, formula */
-	STEP_HASH_JOIN,	 /* one branch that runs by itself, overlap, parameters */
+	STEP_HASH_JOIN,	 /* node, one branch that runs by itself, overlap, parameters */
 	STEP_UNION,		 /* branches, each from a seed */
 	STEP_APPLY,		 /* one branch from a seed, mode */
 	STEP_CORRELATED, /* one branch that runs for each row under parameters, mode */

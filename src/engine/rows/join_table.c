@@ -142,7 +142,7 @@ arrange_on_disk(JoinTable *table)
 	row_sorter_end(&table->sorter);
 }
 
-int64
+void
 join_table_finish(JoinTable *table)
 {
 	uint64 buckets = Min((uint64) table->count, get_hash_memory_limit() / (4 * sizeof(int64)));
@@ -154,7 +154,6 @@ join_table_finish(JoinTable *table)
 		arrange_in_memory(table);
 	else
 		arrange_on_disk(table);
-	return table->count;
 }
 
 void

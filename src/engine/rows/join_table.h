@@ -20,8 +20,8 @@ typedef struct JoinProbe
 extern JoinTable *join_table_create(int width, int nkeys);
 extern void join_table_add(JoinTable *table, const TermId *row);
 
-/* Call it between the last add and the first probe.  Returns the number of rows. */
-extern int64 join_table_finish(JoinTable *table);
+/* Call it between the last add and the first probe. */
+extern void join_table_finish(JoinTable *table);
 extern void join_table_free(JoinTable *table);
 
 /*
