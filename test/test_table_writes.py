@@ -368,3 +368,7 @@ def test_virtuoso_keeps_two_kinds_of_string_and_rounds_doubles(module_db, virtuo
         ("Ann!", 31, "1.88"), ("Bob!", 2, "1.88")]
     db.execute("UPDATE person SET age = 5; DELETE FROM person WHERE age = 5")
     assert virtuoso.query("SELECT * FROM <urn:writes> { ?s ?p ?o }")["results"]["bindings"] == []
+
+    virtuoso.load("<urn:cy> a <urn:Person> ; <urn:height> 1e0, 0.999997e0 .", "urn:writes")
+    db.execute("UPDATE person SET height = 2 WHERE height = 1")
+    assert db.column("SELECT height FROM person ORDER BY 1") == [0.999997, 2]

@@ -35,13 +35,21 @@ compare_to_double(Builtin comparison, VarId var, double number)
 	return expr_call2(comparison, expr_variable(var), expr_constant(*value_term(&value)));
 }
 
+/* The farthest number on one side that is shown alike.  Below a power of ten, digits are finer. */
+static double
+rounding_bound(double shown, int side)
+{
+	double neighbour = shown + side * fabs(shown) * pow(10, -SHOWN_DIGITS - 1);
+
+	return shown + side * pow(10, floor(log10(fabs(neighbour))) + 1 - SHOWN_DIGITS) / 2;
+}
+
 /* DELETE { s p ?o } WHERE { s p ?o }, for each ?o of the datatype that rounds to the number. */
 static UpdateOperation *
 delete_rounded(const Term *quad, double shown, VarId var)
 {
 	UpdateOperation *operation = update_operation_make(UPDATE_MODIFY);
 	QuadPattern *matched = quad_with_object(quad, atom_variable(var));
-	double half_digit = pow(10, floor(log10(fabs(shown))) + 1 - SHOWN_DIGITS) / 2;
 	SparqlExpr *has_datatype =
 		expr_call2(FN_EQUAL, expr_call1(FN_DATATYPE, expr_variable(var)),
 				   expr_constant(term_iri(term_datatype_iri(&quad[QUAD_OBJECT]))));
@@ -51,9 +59,10 @@ delete_rounded(const Term *quad, double shown, VarId var)
 		where = pattern_graph(where, matched->graph);
 	operation->delete_quads = list_make1(matched);
 	operation->where = pattern_filter(
-		where, expr_and(list_make3(has_datatype,
-								   compare_to_double(FN_GREATER_OR_EQUAL, var, shown - half_digit),
-								   compare_to_double(FN_LESS_OR_EQUAL, var, shown + half_digit))));
+		where,
+		expr_and(list_make3(has_datatype,
+							compare_to_double(FN_GREATER_OR_EQUAL, var, rounding_bound(shown, -1)),
+							compare_to_double(FN_LESS_OR_EQUAL, var, rounding_bound(shown, 1)))));
 	return operation;
 }
 
