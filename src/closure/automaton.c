@@ -262,15 +262,6 @@ seek_link(Automaton *automaton, Transition *link, Direction direction, TermId no
 	return link->cursors[direction];
 }
 
-static int
-compare_nodes(const void *a, const void *b)
-{
-	TermId first = *(const TermId *) a;
-	TermId second = *(const TermId *) b;
-
-	return first < second ? -1 : first > second;
-}
-
 void
 automaton_sources(Automaton *automaton, NodeList *sources)
 {
@@ -295,8 +286,8 @@ automaton_sources(Automaton *automaton, NodeList *sources)
 		}
 	}
 	if (sources->count > 1)
-		qsort(sources->nodes, sources->count, sizeof(TermId), compare_nodes);
-	sources->count = qunique(sources->nodes, sources->count, sizeof(TermId), compare_nodes);
+		qsort(sources->nodes, sources->count, sizeof(TermId), id_compare);
+	sources->count = qunique(sources->nodes, sources->count, sizeof(TermId), id_compare);
 }
 
 static void

@@ -191,13 +191,6 @@ test_literal(Search *search, TermId id)
 	MemoryContextReset(search->scratch);
 }
 
-static int
-compare_ids(const void *a, const void *b)
-{
-	return (*(const TermId *) a > *(const TermId *) b) -
-		   (*(const TermId *) a < *(const TermId *) b);
-}
-
 static TextMatches *
 run_search(Search *search, const TextIndex *index, MemoryContext context)
 {
@@ -227,7 +220,7 @@ run_search(Search *search, const TextIndex *index, MemoryContext context)
 		for (uint64 n = store_last_number(search->store, indexed_tags[t]); n > index->covered[t];)
 			test_literal(search, id_make(indexed_tags[t], n--));
 	}
-	qsort(matches->ids, matches->count, sizeof(TermId), compare_ids);
+	qsort(matches->ids, matches->count, sizeof(TermId), id_compare);
 	return matches;
 }
 

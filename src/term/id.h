@@ -77,6 +77,22 @@ id_is_local(TermId id)
 	return !id_is_inline(id) && (id & ID_LOCAL_BIT) != 0;
 }
 
+static inline bool
+id_is_resource(TermId id)
+{
+	return id_tag(id) == ID_IRI || id_tag(id) == ID_BLANK;
+}
+
+/* For qsort() and its like, on arrays of ids. */
+static inline int
+id_compare(const void *a, const void *b)
+{
+	TermId first = *(const TermId *) a;
+	TermId second = *(const TermId *) b;
+
+	return (first > second) - (first < second);
+}
+
 /* The tag under which a dictionary numbers a term that is not inline. */
 extern IdTag id_dictionary_tag(const Term *term);
 

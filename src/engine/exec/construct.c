@@ -35,8 +35,8 @@ slot_value(const Construct *self, const Slot *slot)
 static bool
 is_valid_triple(const TermId *triple)
 {
-	return (id_tag(triple[QUAD_SUBJECT]) == ID_IRI || id_tag(triple[QUAD_SUBJECT]) == ID_BLANK) &&
-		   id_tag(triple[QUAD_PREDICATE]) == ID_IRI && triple[QUAD_OBJECT] != UNBOUND_ID;
+	return id_is_resource(triple[QUAD_SUBJECT]) && id_tag(triple[QUAD_PREDICATE]) == ID_IRI &&
+		   triple[QUAD_OBJECT] != UNBOUND_ID;
 }
 
 static const Batch *

@@ -23,7 +23,7 @@ typedef struct Describe
 static void
 enqueue(Describe *self, TermId id)
 {
-	if (id_tag(id) == ID_IRI || id_tag(id) == ID_BLANK)
+	if (id_is_resource(id))
 		row_table_add(&self->resources, &id);
 }
 

@@ -46,12 +46,6 @@ release_column(const Formula *formula, const TermId *ids)
 }
 
 static inline bool
-is_resource(TermId id)
-{
-	return id_tag(id) == ID_IRI || id_tag(id) == ID_BLANK;
-}
-
-static inline bool
 same_inline_type(TermId a, TermId b)
 {
 	return id_tag(a) == id_tag(b) && id_is_inline(a) && a != UNDECIDED_ID;
@@ -81,7 +75,8 @@ ids_equal(TermId a, TermId b)
 {
 	if (same_inline_type(a, b))
 		return boolean_id(a == b);
-	if (is_resource(a) || is_resource(b) || (id_tag(a) == ID_STRING && id_tag(b) == ID_STRING))
+	if (id_is_resource(a) || id_is_resource(b) ||
+		(id_tag(a) == ID_STRING && id_tag(b) == ID_STRING))
 		return same_term(a, b);
 	return error_or_undecided(a, b);
 }
@@ -159,7 +154,7 @@ evaluate_unary(const Formula *formula, const Batch *batch)
 			FOR_EACH_ROW(kind_test(a[i], id_tag(a[i]) == ID_BLANK));
 			break;
 		default:
-			FOR_EACH_ROW(kind_test(a[i], !is_resource(a[i])));
+			FOR_EACH_ROW(kind_test(a[i], !id_is_resource(a[i])));
 	}
 	return out;
 }

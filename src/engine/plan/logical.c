@@ -218,28 +218,19 @@ logical_slice(Logical *input, int64 offset, int64 limit)
 	return node;
 }
 
-static int
-compare_ids(const void *a, const void *b)
-{
-	TermId x = *(const TermId *) a;
-	TermId y = *(const TermId *) b;
-
-	return (x > y) - (x < y);
-}
-
 IdSet *
 id_set_make(TermId *ids, int count)
 {
 	IdSet *set = palloc(sizeof(IdSet));
 
-	qsort(ids, count, sizeof(TermId), compare_ids);
+	qsort(ids, count, sizeof(TermId), id_compare);
 	set->ids = ids;
-	set->count = (int) qunique(ids, count, sizeof(TermId), compare_ids);
+	set->count = (int) qunique(ids, count, sizeof(TermId), id_compare);
 	return set;
 }
 
 bool
 id_set_contains(const IdSet *set, TermId id)
 {
-	return set->count > 0 && bsearch(&id, set->ids, set->count, sizeof(TermId), compare_ids);
+	return set->count > 0 && bsearch(&id, set->ids, set->count, sizeof(TermId), id_compare);
 }

@@ -53,7 +53,7 @@ translator_init(Translator *translator, Execution *exec, const SparqlQuery *quer
 	}
 }
 
-VarId
+static VarId
 translate_var(Translator *translator, VarId var)
 {
 	if (translator->renamed[var] == NO_VAR)

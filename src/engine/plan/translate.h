@@ -19,7 +19,6 @@ typedef struct Translator
 extern void translator_init(Translator *translator, Execution *exec, const SparqlQuery *query);
 
 extern Logical *translate_pattern(Translator *translator, const Pattern *pattern);
-extern VarId translate_var(Translator *translator, VarId var);
 extern List *translate_vars(Translator *translator, const List *vars);
 extern Slot translate_atom(Translator *translator, const Atom *atom);
 
