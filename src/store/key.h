@@ -24,6 +24,11 @@ typedef uint32 TreeId;
 #define TREE_OF_ORDER(order) ((TreeId) (8 + (order)))
 #define TREE_FIRST_CLOSURE 16
 
+/* The columns of TREE_PREDICATES and TREE_GRAPHS. */
+#define TALLY_QUADS 1
+#define TALLY_SUBJECTS 2
+#define TALLY_OBJECTS 3
+
 typedef enum ClosureTree
 {
 	CLOSURE_BY_SUBJECT, /* subject, object */

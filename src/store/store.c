@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "access/xact.h"
+#include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
 #include "store/internal.h"
@@ -30,23 +31,76 @@ adopt_snapshot(Store *store, Snapshot snapshot, CommandId command, Row *state_ro
 	return state_read(&store->rows, &store->state, state_row);
 }
 
+/*
+ * This transaction's writes went on top of all that was committed when it got the lock.  An older
+ * snapshot that sees those writes would see them among rows that they do not fit.
+ */
+static void
+adopt_writer_snapshot(Store *store, Snapshot snapshot)
+{
+	Snapshot at_lock = lock_snapshot();
+	Row row;
+
+	if (at_lock == NULL || !adopt_snapshot(store, at_lock, snapshot->curcid, &row) || !row.own)
+		adopt_snapshot(store, snapshot, snapshot->curcid, &row);
+}
+
+static bool
+same_xids(const TransactionId *a, int a_count, const TransactionId *b, int b_count)
+{
+	return a_count == b_count && (a_count == 0 || memcmp(a, b, a_count * sizeof(*a)) == 0);
+}
+
+static bool
+see_the_same(Snapshot a, Snapshot b)
+{
+	return a->xmin == b->xmin && a->xmax == b->xmax && a->suboverflowed == b->suboverflowed &&
+		   same_xids(a->xip, (int) a->xcnt, b->xip, (int) b->xcnt) &&
+		   same_xids(a->subxip, a->subxcnt, b->subxip, b->subxcnt);
+}
+
+/*
+ * A SQL query opens the store several times while it is planned.  For a transaction that has not
+ * written, the snapshot decides which state it sees, so that is read once.
+ */
+static void
+adopt_reader_snapshot(Store *store, Snapshot snapshot)
+{
+	static Rows last_rows;
+	static StoreState last_state;
+	Row row;
+
+	store->rows.snapshot = snapshot_copy(snapshot, store->context);
+	if (last_rows.table == store->rows.table &&
+		see_the_same(last_rows.snapshot, store->rows.snapshot))
+	{
+		store->state = last_state;
+		return;
+	}
+
+	state_read(&store->rows, &store->state, &row);
+	if (last_rows.snapshot != NULL)
+		pfree(last_rows.snapshot);
+	last_rows = (Rows){0};
+	last_rows.snapshot = snapshot_copy(snapshot, TopMemoryContext);
+	last_rows.table = store->rows.table;
+	last_state = store->state;
+}
+
 Store *
 store_open(Snapshot snapshot)
 {
 	Store *store = palloc0(sizeof(Store));
-	Snapshot at_lock = lock_snapshot();
-	Row row;
 
 	store->context = CurrentMemoryContext;
 	store->cache = cache_for_queries();
 	row_open(&store->rows, NULL);
 
-	/*
-	 * This transaction's writes went on top of all that was committed when it got the lock.  An
-	 * older snapshot that sees those writes would see them among rows that they do not fit.
-	 */
-	if (at_lock == NULL || !adopt_snapshot(store, at_lock, snapshot->curcid, &row) || !row.own)
-		adopt_snapshot(store, snapshot, snapshot->curcid, &row);
+	/* A serializable transaction must leave its mark on the state row. */
+	if (!TransactionIdIsValid(GetTopTransactionIdIfAny()) && !IsolationIsSerializable())
+		adopt_reader_snapshot(store, snapshot);
+	else
+		adopt_writer_snapshot(store, snapshot);
 	store->cache_version = store->state.version;
 	return store;
 }
@@ -129,9 +183,9 @@ store_predicate_stats(Store *store, TermId predicate)
 		counts = KEY_MIN;
 
 	/* The distinct counts can drift a little between rounds of upkeep. */
-	quads = (double) counts.column[1];
-	return (PredicateStats){quads, Min(quads, (double) Max(counts.column[2], 1)),
-							Min(quads, (double) Max(counts.column[3], 1))};
+	quads = (double) counts.column[TALLY_QUADS];
+	return (PredicateStats){quads, Min(quads, (double) Max(counts.column[TALLY_SUBJECTS], 1)),
+							Min(quads, (double) Max(counts.column[TALLY_OBJECTS], 1))};
 }
 
 TermId
@@ -184,5 +238,7 @@ store_graph_size(Store *store, TermId graph)
 
 	if (graph == DEFAULT_GRAPH_ID)
 		return (int64) (store->state.quads - store->state.named_quads);
-	return cursor_find(store, TREE_GRAPHS, &graph, 1, &counts) ? (int64) counts.column[1] : 0;
+	return cursor_find(store, TREE_GRAPHS, &graph, 1, &counts) ?
+			   (int64) counts.column[TALLY_QUADS] :
+			   0;
 }

@@ -17,11 +17,6 @@ typedef struct Tally
 	struct Difference *latest;
 } Tally;
 
-/* The columns of those trees. */
-#define TALLY_QUADS 1
-#define TALLY_SUBJECTS 2
-#define TALLY_OBJECTS 3
-
 extern void tally_begin(Tally *tally, StoreEdit *edit, TreeId tree);
 
 /* A graph is in the tree from then on, and a predicate for as long as it has quads. */
