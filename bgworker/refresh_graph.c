@@ -21,7 +21,7 @@
 #include "store/access.h"
 #include "store/write.h"
 #include "syntax/parser.h"
-#include "syntax/prefixes.h"
+#include "syntax/wiki.h"
 #include "term/iri.h"
 
 typedef struct GraphCopy
@@ -55,7 +55,7 @@ parse_source(const Job *job)
 	Str source = str_from_cstring(job->source);
 	List *server_options =
 		job->server != NULL ? GetForeignServerByName(job->server, false)->options : NIL;
-	ParseOptions options = {.fallback_prefixes = prefixes_for_server(server_options, source)};
+	ParseOptions options = {.fallback_prefixes = wiki_prefixes_for_server(server_options, source)};
 	SparqlQuery *query = parse_query(source, &options);
 
 	if (query->form != QUERY_CONSTRUCT && query->form != QUERY_DESCRIBE)

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "access/xact.h"
 #include "catalog/pg_foreign_server.h"
 #include "commands/trigger.h"
 #include "fmgr.h"
@@ -21,5 +22,8 @@ rdf_forget_plans(PG_FUNCTION_ARGS)
 
 	/* The plan cache watches this catalog, as it must for ALTER SERVER. */
 	CacheInvalidateCatalog(ForeignServerRelationId);
+
+	/* This transaction hears of it at the end of the command, but only if that counts as used. */
+	GetCurrentCommandId(true);
 	return PointerGetDatum(NULL);
 }

@@ -19,7 +19,7 @@
 #include "remote/client.h"
 #include "store/access.h"
 #include "syntax/parser.h"
-#include "syntax/prefixes.h"
+#include "syntax/wiki.h"
 #include "term/iri.h"
 
 typedef enum SharedArgument
@@ -200,7 +200,7 @@ choose_prefixes(const char *server_name, Str source)
 {
 	ForeignServer *server = server_name != NULL ? GetForeignServerByName(server_name, true) : NULL;
 
-	return prefixes_for_server(server != NULL ? server->options : NIL, source);
+	return wiki_prefixes_for_server(server != NULL ? server->options : NIL, source);
 }
 
 Request

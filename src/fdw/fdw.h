@@ -1,6 +1,6 @@
 /*
  * fdw.h
- *	  The wrapper's hooks into the planner.
+ *	  The wrapper's hooks into the planner and the executor.
  */
 #ifndef FDW_FDW_H
 #define FDW_FDW_H

@@ -12,6 +12,7 @@
 #include "fdw/keyjoin/keyjoin.h"
 #include "fdw/modify.h"
 #include "fdw/plan/plan.h"
+#include "fdw/scan/query_node.h"
 #include "fdw/scan/scan.h"
 
 PG_FUNCTION_INFO_V1(sparql_fdw_handler);
@@ -40,4 +41,6 @@ fdw_install_hooks(void)
 {
 	statistics_install_hook();
 	keyjoin_install_hook();
+	modify_install_hook();
+	query_node_register();
 }

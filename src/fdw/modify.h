@@ -35,5 +35,6 @@ extern Snapshot modify_target_snapshot(EState *estate);
 
 /* Fills in every callback that has to do with writing. */
 extern void modify_set_callbacks(FdwRoutine *routine);
+extern void modify_install_hook(void);
 
 #endif

@@ -1,13 +1,9 @@
 /*
  * table.c
  *	  Builds a foreign table's description from the catalogs.
- *
- * Nothing is cached: a description depends on rdf.prefixes as well as on the catalogs, and parsing
- * the options costs little beside planning.
  */
 #include "postgres.h"
 
-#include "access/table.h"
 #include "commands/defrem.h"
 #include "foreign/foreign.h"
 #include "utils/rel.h"
@@ -16,7 +12,7 @@
 #include "fdw/options.h"
 #include "fdw/table.h"
 #include "store/access.h"
-#include "syntax/prefixes.h"
+#include "syntax/wiki.h"
 
 #define LOCAL_STARTUP_COST 1.0
 #define LOCAL_TUPLE_COST 0.01
@@ -229,8 +225,8 @@ name_table_in_error(void *arg)
 	errcontext("foreign table \"%s\"", ((RdfTable *) arg)->name);
 }
 
-static RdfTable *
-describe(Relation relation, bool with_columns)
+RdfTable *
+table_describe(Relation relation)
 {
 	ForeignTable *foreign_table = GetForeignTable(RelationGetRelid(relation));
 	ForeignServer *server = GetForeignServer(foreign_table->serverid);
@@ -244,30 +240,13 @@ describe(Relation relation, bool with_columns)
 	table->server = server->serverid;
 	table->is_local = option_find(server->options, "endpoint") == NULL;
 	table->options = foreign_table->options;
-	table->prefixes = prefixes_for_server(options, STR(""));
+	table->prefixes = wiki_prefixes_for_server(options, STR(""));
 
 	error_context_stack = &context;
 	read_planning_options(table, options);
 	read_table_options(table);
-	if (with_columns)
-		read_columns(table, RelationGetDescr(relation));
+	read_columns(table, RelationGetDescr(relation));
 	error_context_stack = context.previous;
-	return table;
-}
-
-RdfTable *
-table_describe(Relation relation)
-{
-	return describe(relation, true);
-}
-
-RdfTable *
-table_describe_oid(Oid relid, bool with_columns)
-{
-	Relation relation = table_open(relid, NoLock);
-	RdfTable *table = describe(relation, with_columns);
-
-	table_close(relation, NoLock);
 	return table;
 }
 

@@ -42,9 +42,8 @@ typedef struct RdfColumn
 	QuadPosition position;
 	PropertyPath *path;
 	VarId var;
-	bool
-		single_valued; /* the user promises that no instance has two values that the column keeps */
-	bool multi_valued; /* a row stands for one value of the property, not for the instance */
+	bool single_valued; /* a promise that no instance has two values that the column keeps */
+	bool multi_valued;	/* a row stands for one value of the property, not for the instance */
 
 	/*
 	 * Which terms the column keeps.  "kind" is TERM_LITERAL if either of the others is set, and
@@ -94,13 +93,14 @@ typedef struct RdfTable
 /* The columns of a triple table, by QuadPosition. */
 extern const char *const table_position_names[QUAD_WIDTH];
 
-/*
- * Both build the description in the current memory context, or raise an error if the options
- * contradict each other.  For the second, the caller already holds a lock on the table; the
- * columns are most of the work, and without them there seem to be none.
- */
+/* Raises an error if the options contradict each other.  Most callers want table_get(). */
 extern RdfTable *table_describe(Relation relation);
-extern RdfTable *table_describe_oid(Oid relid, bool with_columns);
+
+/*
+ * table_cache.c: the description of a table on which the caller holds a lock.  It lasts until the
+ * end of the transaction.
+ */
+extern const RdfTable *table_get(Oid relid);
 
 /* A local table uses the store with its owner's rights, like a view.  Call at each execution. */
 extern void table_check_access(const RdfTable *table, AclMode mode);

@@ -1,6 +1,9 @@
 /*
  * prefixes.c
  *	  Reading the table rdf.prefixes.
+ *
+ * It is read like a catalog, as last committed.  Plans and descriptions of tables are kept until it
+ * changes, so one that was made under an old snapshot would stay wrong.
  */
 #include "postgres.h"
 
@@ -9,15 +12,12 @@
 #include "access/stratnum.h"
 #include "access/table.h"
 #include "catalog/namespace.h"
-#include "commands/defrem.h"
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
-#include "utils/snapmgr.h"
 
 #include "syntax/prefixes.h"
-#include "term/chars.h"
 
 #define PREFIX_COLUMN 1
 #define IRI_COLUMN 2
@@ -36,8 +36,6 @@ static List *
 read_prefixes(const Str *name)
 {
 	Oid relid = get_relname_relid("prefixes", get_namespace_oid("rdf", false));
-	Snapshot snapshot =
-		RegisterSnapshot(ActiveSnapshotSet() ? GetActiveSnapshot() : GetTransactionSnapshot());
 	Relation table = table_open(relid, AccessShareLock);
 	List *prefixes = NIL;
 	ScanKeyData key;
@@ -48,7 +46,7 @@ read_prefixes(const Str *name)
 	if (name != NULL)
 		ScanKeyInit(&key, PREFIX_COLUMN, BTEqualStrategyNumber, F_TEXTEQ,
 					PointerGetDatum(cstring_to_text_with_len(name->data, name->len)));
-	scan = systable_beginscan(table, index, OidIsValid(index), snapshot, name != NULL, &key);
+	scan = systable_beginscan(table, index, OidIsValid(index), NULL, name != NULL, &key);
 	while ((tuple = systable_getnext(scan)) != NULL)
 	{
 		Prefix *prefix = palloc(sizeof(Prefix));
@@ -59,7 +57,6 @@ read_prefixes(const Str *name)
 	}
 	systable_endscan(scan);
 	table_close(table, NoLock);
-	UnregisterSnapshot(snapshot);
 	return prefixes;
 }
 
@@ -71,62 +68,6 @@ prefixes_lookup(Str prefix, Str *iri)
 	if (found != NIL)
 		*iri = ((Prefix *) linitial(found))->iri;
 	return found != NIL;
-}
-
-bool
-prefixes_suggest_wiki(Str text)
-{
-	static const char *const signs[] = {"wikidata.org", "wikipedia.org", "wikiba.se", "dbpedia.org",
-										"wd:",			"wdt:",			 "wikibase:", "dbo:",
-										"dbp:",			"dbr:"};
-
-	for (size_t i = 0; i < lengthof(signs); i++)
-	{
-		Str sign = str_from_cstring(signs[i]);
-		int at;
-
-		for (Str rest = text; rest.len > 0 && (at = str_find(rest, sign)) >= 0;
-			 rest = str_skip(rest, at + 1))
-		{
-			if (rest.data + at == text.data || !chars_is_letter(rest.data[at - 1]))
-				return true;
-		}
-	}
-	return false;
-}
-
-Str
-prefixes_wiki_namespace(const Prefix *prefix)
-{
-	if (str_equal(prefix->name, STR("schema")) &&
-		str_equal(prefix->iri, STR("https://schema.org/")))
-		return STR("http://schema.org/");
-	return prefix->iri;
-}
-
-static bool
-lookup_for_wiki(Str prefix, Str *iri)
-{
-	if (!prefixes_lookup(prefix, iri))
-		return false;
-	*iri = prefixes_wiki_namespace(&(Prefix){prefix, *iri});
-	return true;
-}
-
-PrefixLookup
-prefixes_for_server(const List *options, Str request)
-{
-	bool is_remote = false;
-	bool has_sign = false;
-	ListCell *cell;
-
-	foreach(cell, options)
-		is_remote |= strcmp(lfirst_node(DefElem, cell)->defname, "endpoint") == 0;
-	if (!is_remote)
-		return prefixes_lookup;
-	foreach(cell, options)
-		has_sign |= prefixes_suggest_wiki(str_from_cstring(defGetString(lfirst(cell))));
-	return has_sign || prefixes_suggest_wiki(request) ? lookup_for_wiki : prefixes_lookup;
 }
 
 List *

@@ -5,7 +5,7 @@
 #include "postgres.h"
 
 #include "syntax/lexer.h"
-#include "syntax/prefixes.h"
+#include "syntax/wiki.h"
 #include "term/chars.h"
 #include "term/iri.h"
 
@@ -49,7 +49,7 @@ is_in_wiki_service(Lexer *lexer)
 	if (lexer->service_depth == 0)
 		return false;
 	if (!lexer->has_sought_wiki)
-		lexer->suggests_wiki = prefixes_suggest_wiki(lexer->text);
+		lexer->suggests_wiki = wiki_is_suggested(lexer->text);
 	lexer->has_sought_wiki = true;
 	return lexer->suggests_wiki;
 }
@@ -70,7 +70,7 @@ find_namespace(Lexer *lexer, Str name)
 		lexer->used_prefixes = lappend(lexer->used_prefixes, &declared->prefix);
 	declared->used = true;
 	if (declared->is_fallback && is_in_wiki_service(lexer))
-		return prefixes_wiki_namespace(&declared->prefix);
+		return wiki_namespace(&declared->prefix);
 	return declared->prefix.iri;
 }
 

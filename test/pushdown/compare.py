@@ -15,9 +15,11 @@ def _comparable(value):
     return repr(value)
 
 
-def answer(db, schema, query):
+def answer(db, schema, query, *, prepared=False):
+    """A prepared statement runs a copy of its plan, whose SPARQL has been through text."""
     db.execute(f"SET search_path = {schema}, public")
-    rows = [tuple(map(_comparable, row)) for row in db.rows(query.sql)]
+    sql = f"DEALLOCATE ALL; PREPARE q AS {query.sql}; EXECUTE q" if prepared else query.sql
+    rows = [tuple(map(_comparable, row)) for row in db.rows(sql)]
     return rows if query.is_ordered else sorted(rows)
 
 
@@ -34,7 +36,7 @@ def differences(db, seed, count, schemas=("pushed", "unpushed")):
             continue  # Overflow, say: there is no answer to compare with.
         for schema in schemas:
             try:
-                found = answer(db, schema, query)
+                found = answer(db, schema, query, prepared=number % 3 == 0)
             except psycopg2.DatabaseError as error:
                 if error.pgcode is None:
                     raise AssertionError(f"connection lost in: {query.sql}") from error

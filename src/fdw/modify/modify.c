@@ -125,8 +125,7 @@ add_update_targets(PlannerInfo *root, Index index, RangeTblEntry *entry, Relatio
 static List *
 plan_modify(PlannerInfo *root, ModifyTable *plan, Index index, int subplan_index)
 {
-	row_writer_check_table(table_describe_oid(planner_rt_fetch(index, root)->relid, true),
-						   plan->operation);
+	row_writer_check_table(table_get(planner_rt_fetch(index, root)->relid), plan->operation);
 	return list_make1_int(bms_membership(root->all_baserels) == BMS_MULTIPLE);
 }
 
@@ -155,7 +154,7 @@ static ModifyState *
 create_state(EState *estate, ResultRelInfo *target, CmdType operation)
 {
 	ModifyState *state = palloc0(sizeof(ModifyState));
-	RdfTable *table = table_describe(target->ri_RelationDesc);
+	const RdfTable *table = table_get(RelationGetRelid(target->ri_RelationDesc));
 	Index index = target->ri_RangeTableIndex != 0 ?
 					  target->ri_RangeTableIndex :
 					  target->ri_RootResultRelInfo->ri_RangeTableIndex;
@@ -391,7 +390,7 @@ truncate_tables(List *relations, DropBehavior behavior, bool restart_sequences)
 
 	foreach(cell, relations)
 	{
-		RdfTable *table = table_describe(lfirst(cell));
+		const RdfTable *table = table_get(RelationGetRelid((Relation) lfirst(cell)));
 		StoreWriter *writer;
 
 		row_writer_check_table(table, CMD_DELETE);
@@ -413,14 +412,6 @@ truncate_tables(List *relations, DropBehavior behavior, bool restart_sequences)
 void
 modify_set_callbacks(FdwRoutine *routine)
 {
-	static bool has_hook = false;
-
-	if (!has_hook)
-	{
-		next_executor_finish = ExecutorFinish_hook;
-		ExecutorFinish_hook = flush_before_triggers;
-		has_hook = true;
-	}
 	routine->IsForeignRelUpdatable = is_updatable;
 	routine->AddForeignUpdateTargets = add_update_targets;
 	routine->PlanForeignModify = plan_modify;
@@ -432,4 +423,11 @@ modify_set_callbacks(FdwRoutine *routine)
 	routine->EndForeignModify = end_modify;
 	routine->EndForeignInsert = end_modify;
 	routine->ExecForeignTruncate = truncate_tables;
+}
+
+void
+modify_install_hook(void)
+{
+	next_executor_finish = ExecutorFinish_hook;
+	ExecutorFinish_hook = flush_before_triggers;
 }

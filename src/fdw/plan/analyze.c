@@ -48,7 +48,7 @@ static int
 acquire_sample(Relation relation, int elevel, HeapTuple *sample, int wanted, double *total,
 			   double *dead)
 {
-	const RdfTable *table = table_describe(relation);
+	const RdfTable *table = table_get(RelationGetRelid(relation));
 	Selection selection = plan_select_table(table, 1, table->owner);
 	int64 limit = table->is_local ? NO_LIMIT : (int64) wanted * REMOTE_OVERSAMPLING;
 	MemoryContext row_context =

@@ -16,7 +16,6 @@
 #include "fdw/modify.h"
 #include "fdw/plan/plan.h"
 #include "fdw/scan/recipe.h"
-#include "syntax/writer.h"
 
 static List *
 needed_vars(ForeignPath *path, List *local)
@@ -100,7 +99,7 @@ static List *
 write_request(const Pushed *pushed, List *targets, Recipe *recipe)
 {
 	Request *request = selection_write(&pushed->selection, targets);
-	SparqlQuery query = *request->query;
+	SparqlQuery *query = memcpy(palloc(sizeof(SparqlQuery)), request->query, sizeof(SparqlQuery));
 	List *exprs = NIL;
 	int64 offset = 0;
 	int64 limit = NO_LIMIT;
@@ -122,9 +121,9 @@ write_request(const Pushed *pushed, List *targets, Recipe *recipe)
 		exprs = lappend(exprs, pushed->limit != NULL ? pushed->limit : none);
 	}
 	else
-		query.pattern = pattern_slice(query.pattern, offset, limit);
+		query->pattern = pattern_slice(query->pattern, offset, limit);
 
-	recipe->query = write_query(&query);
+	recipe->query = query;
 	recipe->has_one_row = pushed->selection.grouped && pushed->selection.group_keys == NIL;
 	recipe->outputs = request->outputs;
 	recipe->parameters = request->parameters;

@@ -115,7 +115,7 @@ divide_conditions(Pushed *pushed, List *conditions)
 void
 plan_size_table(PlannerInfo *root, RelOptInfo *rel, Oid relid)
 {
-	const RdfTable *table = table_describe_oid(relid, true);
+	const RdfTable *table = table_get(relid);
 	Pushed *pushed = palloc0(sizeof(Pushed));
 
 	pushed->selection = plan_select_table(table, rel->relid, rel->userid);

@@ -230,7 +230,7 @@ add_parameter(Translation *translation, Expr *expr, bool is_array, const Encodin
 	return expr_constant(encoding_placeholder(list_length(translation->parameters) - 1));
 }
 
-/* A plan holds its query as text.  Other terms go in at execution, as parameters do. */
+/* A plan's query is copied as text.  Other terms go in at execution, as parameters do. */
 static bool
 fits_in_plan(const Term *term)
 {

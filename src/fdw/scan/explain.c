@@ -53,7 +53,7 @@ scan_explain(ForeignScanState *node, ExplainState *explain)
 	if (explain->verbose)
 	{
 		const SparqlQuery *query = server_prepare(
-			server, run->query, node->ss.ps.state->es_snapshot, run->recipe->touched_rows);
+			server, run->recipe->query, node->ss.ps.state->es_snapshot, run->recipe->touched_rows);
 
 		if (server->remote != NULL)
 			ExplainPropertyText("Remote SPARQL",

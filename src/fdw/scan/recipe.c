@@ -6,6 +6,7 @@
 
 #include "nodes/value.h"
 
+#include "fdw/scan/query_node.h"
 #include "fdw/scan/recipe.h"
 
 /* One function describes each struct, for both directions, so that they cannot disagree. */
@@ -37,6 +38,12 @@ move_string(Tape *tape, const char *value)
 	String *node = move_node(tape, value != NULL ? makeString((char *) value) : NULL);
 
 	return node != NULL ? strVal(node) : NULL;
+}
+
+static const SparqlQuery *
+move_query(Tape *tape, const SparqlQuery *query)
+{
+	return ((QueryNode *) move_node(tape, tape->is_reading ? NULL : query_node_make(query)))->query;
 }
 
 static void
@@ -87,7 +94,7 @@ move_structs(Tape *tape, List *items, size_t size, void (*move)(Tape *tape, void
 static void
 move_recipe(Tape *tape, Recipe *recipe)
 {
-	recipe->query = move_string(tape, recipe->query);
+	recipe->query = move_query(tape, recipe->query);
 	recipe->tables = move_node(tape, recipe->tables);
 	recipe->user = move_int(tape, (int) recipe->user);
 	recipe->touched_rows = move_int(tape, (int) Min(recipe->touched_rows, PG_INT32_MAX));

@@ -9,9 +9,9 @@
 
 typedef struct Recipe
 {
-	char *query;  /* SPARQL, with placeholders */
-	List *tables; /* of Oid */
-	Oid user;	  /* InvalidOid for the current user */
+	const SparqlQuery *query; /* with placeholders */
+	List *tables;			  /* of Oid */
+	Oid user;				  /* InvalidOid for the current user */
 	double touched_rows;
 
 	/* Those that are not keys take their values from fdw_exprs, in order. */

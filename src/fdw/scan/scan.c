@@ -19,7 +19,6 @@
 #include "fdw/scan/bind.h"
 #include "fdw/scan/scan.h"
 #include "fdw/scan/state.h"
-#include "syntax/parser.h"
 
 static void
 begin_scan(ForeignScanState *node, int flags)
@@ -31,13 +30,10 @@ begin_scan(ForeignScanState *node, int flags)
 
 	run->gives_identity = plan->scan.scanrelid > 0 && plan->fdw_scan_tlist != NIL;
 	foreach(cell, recipe->tables)
-		run->tables =
-			lappend(run->tables, table_describe_oid(lfirst_oid(cell),
-													recipe->checks_columns || run->gives_identity));
+		run->tables = lappend(run->tables, unconstify(RdfTable *, table_get(lfirst_oid(cell))));
 
 	run->recipe = recipe;
 	run->server = server_open(run->tables, recipe->user);
-	run->query = parse_query(str_from_cstring(recipe->query), NULL);
 	run->reader = row_reader_create(recipe->outputs, recipe->attributes,
 									recipe->checks_columns ? run->server->table : NULL);
 	run->exprs = ExecInitExprList(plan->fdw_exprs, &node->ss.ps);
@@ -92,7 +88,7 @@ current_query(ForeignScanState *node)
 											   (NullableDatum){run->keys[parameter->key], false};
 	}
 
-	query = bind_parameters(run->query, parameters, values, run->server->remote);
+	query = bind_parameters(run->recipe->query, parameters, values, run->server->remote);
 	if (run->recipe->computes_slice)
 		query->pattern =
 			apply_slice(query->pattern, evaluate(node, position), evaluate(node, position + 1));

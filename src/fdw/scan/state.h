@@ -17,7 +17,6 @@ typedef struct ForeignScanRun
 {
 	Recipe *recipe;
 	List *tables;
-	SparqlQuery *query;
 	Server *server;
 	RowReader *reader;
 	List *exprs;		 /* of ExprState, for fdw_exprs */
@@ -33,7 +32,6 @@ typedef struct ForeignScanRun
 	/* For asynchronous append to wait on; open once there is a closer. */
 	pgsocket socket;
 	MemoryContextCallback socket_closer;
-
 } ForeignScanRun;
 
 /* Sends the request, unless that has been done. */
