@@ -100,6 +100,12 @@ CASES = {
     "distinct values in one group": (
         "SELECT (COUNT(DISTINCT ?o) AS ?c) (SUM(DISTINCT ?o) AS ?s) { ?i :ownerNumber|:n ?o }",
         "c int, s int", [(ITEMS, sum(range(ITEMS)))]),
+    "groups of computed terms": (
+        'SELECT ?key (COUNT(*) AS ?c) { ?i :owner/:name ?name; :tag ?t BIND(STRLANG(CONCAT(?name,'
+        ' SUBSTR("%s", 1, STRLEN(STR(?t)) * 25)), "en") AS ?key) } GROUP BY ?key' % ("é" * 300),
+        "key text, c int",
+        list(collections.Counter(items[i.owner].name + "é" * 25 * len(f"http://e/t{tag}")
+                                 for i in items for tag in i.tags).items())),
     "long lists": (
         "SELECT ?n { ?i :n ?n; :name ?name FILTER(?n * 1e0 IN (%s) && ?i NOT IN (%s)"
         " && ?name NOT IN (%s)) }" % (
@@ -118,6 +124,9 @@ ORDERED_CASES = {
     "sort": (
         "SELECT ?name { ?i :name ?name } ORDER BY DESC(?name)", "name text",
         sorted([(i.name,) for i in items], reverse=True)),
+    "sort of computed terms": (
+        'SELECT ?key { ?i :name ?name BIND(IRI(CONCAT("x:", SUBSTR(?name, 6))) AS ?key) }'
+        " ORDER BY ?key", "key text", sorted(("x:" + i.name[5:],) for i in items)),
     "first rows": (
         "SELECT ?s ?name { ?i :name ?name; :size ?s } ORDER BY DESC(?s) ?name OFFSET 30 LIMIT 50",
         "s int, name text",
@@ -151,6 +160,16 @@ def test_spills_past_work_mem(store, name):
     error = store.error(f"SELECT * FROM rdf.query(%s) AS t({columns})", [PREFIX + query])
     store.execute("RESET ALL")
     assert "temp_file_limit" in str(error)
+
+
+def test_computed_terms_spill_too(store):
+    """Their ids alone would fit."""
+    query = ('SELECT (COUNT(DISTINCT CONCAT(?name, "%s")) AS ?c) { ?i :name ?name }' % ("x" * 999))
+    store = store.connect()
+    store.execute("SET work_mem = '1MB'")
+    assert select(store, query, "c int") == [(ITEMS,)]
+    store.execute("SET temp_file_limit = 0")
+    assert "temp_file_limit" in str(store.error("SELECT rdf.rows(%s)", [PREFIX + query]))
 
 
 def test_what_is_kept_for_joins_follows_transactions(store):

@@ -61,6 +61,7 @@ execution_add_var(Execution *exec, const char *name)
 void
 execution_end(Execution *exec)
 {
+	termspace_close(exec->terms);
 	store_close(exec->store);
 	if (spare_scratch == NULL)
 	{

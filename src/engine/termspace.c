@@ -5,13 +5,19 @@
 #include "postgres.h"
 
 #include "common/pg_prng.h"
+#include "miscadmin.h"
 #include "nodes/pg_list.h"
 #include "utils/memutils.h"
 
+#include "engine/rows/term_file.h"
 #include "engine/termspace.h"
 
 #define ID_FRESH_BIT (ID_TRANSIENT_BIT >> 1)
-#define LOCAL_NUMBER_MASK (ID_FRESH_BIT - 1)
+#define ID_FILED_BIT (ID_FRESH_BIT >> 1)
+#define LOCAL_NUMBER_MASK (ID_FILED_BIT - 1)
+
+/* What it takes to keep a term beside its text, in a table that is half full. */
+#define TERM_OVERHEAD (sizeof(Term) + 2 * sizeof(KnownTerm) + 64)
 
 /* Stored terms are remembered only to save lookups, so there is no need to keep them all. */
 #define MAX_REMEMBERED_STORED_TERMS 4096
@@ -44,6 +50,8 @@ struct TermSpace
 	known_hash *known;
 	int remembered_stored;
 	List *locals;
+	Size local_bytes;
+	TermFile *file; /* the locals that came once those had filled their memory */
 	MemoryContext transient_context;
 	List *transients;
 	uint64 blank_prefix; /* keeps this query's fresh blank nodes apart from any other's */
@@ -60,6 +68,13 @@ termspace_create(Store *store)
 	space->known = known_create(space->context, 32, NULL);
 	space->blank_prefix = pg_prng_uint64(&pg_global_prng_state);
 	return space;
+}
+
+void
+termspace_close(TermSpace *space)
+{
+	if (space->file != NULL)
+		term_file_close(space->file);
 }
 
 static Term *
@@ -85,6 +100,9 @@ dictionary_id(TermSpace *space, const Term *term)
 		return entry->id;
 
 	id = store_find_term(space->store, term);
+	if (id == UNBOUND_ID && space->file != NULL)
+		return id_make(id_dictionary_tag(term),
+					   ID_LOCAL_BIT | ID_FILED_BIT | term_file_add(space->file, term));
 	if (id != UNBOUND_ID)
 	{
 		if (space->remembered_stored == MAX_REMEMBERED_STORED_TERMS)
@@ -98,6 +116,9 @@ dictionary_id(TermSpace *space, const Term *term)
 	{
 		id = id_make(id_dictionary_tag(term), ID_LOCAL_BIT | list_length(space->locals));
 		space->locals = lappend(space->locals, copy);
+		space->local_bytes += TERM_OVERHEAD + term->text.len + term->tag.len;
+		if (space->local_bytes > get_hash_memory_limit())
+			space->file = term_file_create();
 	}
 	known_insert_hash(space->known, copy, hash, &found)->id = id;
 	MemoryContextSwitchTo(caller);
@@ -174,6 +195,8 @@ local_term(const TermSpace *space, TermId id)
 	if (id & ID_FRESH_BIT)
 		return term_blank(str_from_cstring(psprintf(
 			"c%llxn%llx", (unsigned long long) space->blank_prefix, (unsigned long long) number)));
+	if (id & ID_FILED_BIT)
+		return term_file_read(space->file, number);
 	return *(Term *) list_nth((id & ID_TRANSIENT_BIT) ? space->transients : space->locals,
 							  (int) number);
 }

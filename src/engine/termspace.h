@@ -19,6 +19,7 @@ id_is_transient(TermId id)
 }
 
 extern TermSpace *termspace_create(Store *store);
+extern void termspace_close(TermSpace *space);
 
 /* Both copy what they keep.  An unbound term gives UNBOUND_ID. */
 extern TermId termspace_term_id(TermSpace *space, const Term *term);

@@ -240,6 +240,7 @@ table_describe(Relation relation)
 	table->server = server->serverid;
 	table->is_local = option_find(server->options, "endpoint") == NULL;
 	table->options = foreign_table->options;
+	table->estimate = palloc0(sizeof(RowEstimate));
 	table->prefixes = wiki_prefixes_for_server(options, STR(""));
 
 	error_context_stack = &context;

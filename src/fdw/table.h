@@ -54,6 +54,12 @@ typedef struct RdfColumn
 	Term datatype;		  /* an IRI, or unbound */
 } RdfColumn;
 
+typedef struct RowEstimate
+{
+	uint64 store_version;
+	double rows;
+} RowEstimate;
+
 typedef struct RdfTable
 {
 	Oid relid;
@@ -88,6 +94,8 @@ typedef struct RdfTable
 
 	int column_count;
 	RdfColumn *columns; /* by attribute number - 1 */
+
+	RowEstimate *estimate; /* the planner's last, of a local table */
 } RdfTable;
 
 /* The columns of a triple table, by QuadPosition. */

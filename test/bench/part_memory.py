@@ -12,6 +12,8 @@ QUERIES = {
     "Sort": "SELECT (COUNT(*) AS ?n) { SELECT * { ?s ?p ?o } ORDER BY ?o ?s OFFSET 1 }",
     "Distinct": "SELECT (COUNT(*) AS ?n) { SELECT DISTINCT ?s ?o { ?s ?p ?o } }",
     "Group": "SELECT (SUM(?k) AS ?n) { SELECT (COUNT(*) AS ?k) { ?s ?p ?o } GROUP BY ?o ?s }",
+    "Distinct computed terms": "SELECT (COUNT(DISTINCT CONCAT(STR(?s), STR(?p))) AS ?n) "
+                               "{ ?s ?p ?o }",
     "Hash join": "SELECT (COUNT(*) AS ?n) { { SELECT DISTINCT ?s ?o { ?s ?p ?o } } "
                  "{ SELECT DISTINCT ?o ?s { ?s ?q ?o } } }",
 }

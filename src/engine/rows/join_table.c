@@ -18,6 +18,17 @@
 
 #define LOOSE_HASH PG_UINT64_MAX
 
+/* How much of a bucket is read at once. */
+#define STRETCH_ROWS 256
+
+/* Consecutive rows of the file. */
+typedef struct Stretch
+{
+	int64 start;
+	int64 end;
+	TermId *rows;
+} Stretch;
+
 struct JoinTable
 {
 	int width;
@@ -27,6 +38,8 @@ struct JoinTable
 	TermId *rows; /* NULL once spilled */
 	RowSorter *sorter;
 	RowFile file;
+	Stretch bucket; /* as last read */
+	Stretch rest;
 	int bucket_bits;
 	int64 *bucket_starts;
 	TermId hashed[FLEXIBLE_ARRAY_MEMBER]; /* room for a hash and a row */
@@ -140,6 +153,8 @@ arrange_on_disk(JoinTable *table)
 	}
 	counts_to_ends(table, table->bucket_starts);
 	row_sorter_end(&table->sorter);
+	table->bucket.rows = palloc((Size) 2 * STRETCH_ROWS * table->width * sizeof(TermId));
+	table->rest.rows = table->bucket.rows + (Size) STRETCH_ROWS * table->width;
 }
 
 void
@@ -163,6 +178,8 @@ join_table_free(JoinTable *table)
 	row_file_clear(&table->file);
 	if (table->rows != NULL)
 		pfree(table->rows);
+	if (table->bucket.rows != NULL)
+		pfree(table->bucket.rows);
 	if (table->bucket_starts != NULL)
 		pfree(table->bucket_starts);
 	pfree(table);
@@ -179,21 +196,29 @@ join_table_probe(const JoinTable *table, const TermId *keys)
 	return (JoinProbe){bucket[0], bucket[1], table->bucket_starts[bucket_of(table, LOOSE_HASH)]};
 }
 
-const TermId *
-join_table_next(JoinTable *table, JoinProbe *probe)
+/* The rows up to "end" will be wanted next. */
+static inline const TermId *
+row_at(JoinTable *table, Stretch *stretch, int64 position, int64 end)
 {
-	int64 position;
-
-	if (probe->next < probe->end)
-		position = probe->next++;
-	else if (probe->rest < table->count)
-		position = probe->rest++;
-	else
-		return NULL;
-
 	CHECK_FOR_INTERRUPTS();
 	if (likely(table->rows != NULL))
 		return table->rows + position * table->width;
-	row_file_read(&table->file, position, 1, table->hashed);
-	return table->hashed;
+
+	if (position < stretch->start || position >= stretch->end)
+	{
+		stretch->start = position;
+		stretch->end = Min(end, position + STRETCH_ROWS);
+		row_file_read(&table->file, position, (int) (stretch->end - position), stretch->rows);
+	}
+	return stretch->rows + (position - stretch->start) * table->width;
+}
+
+const TermId *
+join_table_next(JoinTable *table, JoinProbe *probe)
+{
+	if (probe->next < probe->end)
+		return row_at(table, &table->bucket, probe->next++, probe->end);
+	if (probe->rest < table->count)
+		return row_at(table, &table->rest, probe->rest++, table->count);
+	return NULL;
 }

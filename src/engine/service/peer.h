@@ -5,8 +5,8 @@
 #ifndef ENGINE_SERVICE_PEER_H
 #define ENGINE_SERVICE_PEER_H
 
+#include "engine/rows/id_table.h"
 #include "engine/service.h"
-#include "engine/service/table.h"
 #include "remote/server.h"
 #include "term/solutions.h"
 

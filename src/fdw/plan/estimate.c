@@ -90,8 +90,29 @@ ask_server(const Pushed *pushed, List *conditions)
 	return rows;
 }
 
-/* An endpoint can count under any condition.  The store knows about terms, but only guesses more.
- */
+/* Every query of a local table needs this, so it is kept until the store changes. */
+static double
+count_all_rows(const Pushed *pushed)
+{
+	RowEstimate *known = plan_first_table(pushed)->estimate;
+	Store *store;
+	uint64 version;
+
+	if (!pushed->selection.destination->is_local)
+		return ask_server(pushed, NIL);
+
+	estimate_push_snapshot();
+	store = store_open(GetActiveSnapshot());
+	version = store_version(store);
+	store_close(store);
+	PopActiveSnapshot();
+
+	if (version == 0 || known->store_version != version)
+		*known = (RowEstimate){version, ask_server(pushed, NIL)};
+	return known->rows;
+}
+
+/* An endpoint can count under any condition.  The store knows only about terms. */
 static bool
 server_knows_better(const Pushed *pushed, Expr *condition)
 {
@@ -127,7 +148,7 @@ estimate_table(PlannerInfo *root, RelOptInfo *rel, Pushed *pushed)
 	}
 
 	if (can_ask)
-		rel->tuples = ask_server(pushed, NIL);
+		rel->tuples = count_all_rows(pushed);
 	else if (rel->tuples < 0)
 		rel->tuples = UNKNOWN_TABLE_ROWS;
 	rows = asked != NIL ? ask_server(pushed, asked) : rel->tuples;

@@ -1,13 +1,13 @@
 /*
- * table.c
- *	  Rows of ids in memory, which can be looked up by some of their columns.
+ * id_table.c
+ *	  Rows of ids in memory, which can be looked up by some of their columns as they arrive.
  */
 #include "postgres.h"
 
 #include "common/hashfn.h"
 #include "miscadmin.h"
 
-#include "engine/service/table.h"
+#include "engine/rows/id_table.h"
 
 #define FIRST_CAPACITY 16
 

@@ -1,15 +1,15 @@
 /*
- * table.h
- *	  Rows of ids in memory, which can be looked up by some of their columns.
+ * id_table.h
+ *	  Rows of ids in memory, which can be looked up by some of their columns as they arrive.
+ *
+ * Unlike a RowTable it keeps duplicates, and unlike a JoinTable it can change its key.
  */
-#ifndef ENGINE_SERVICE_TABLE_H
-#define ENGINE_SERVICE_TABLE_H
+#ifndef ENGINE_ROWS_ID_TABLE_H
+#define ENGINE_ROWS_ID_TABLE_H
 
 #include "nodes/bitmapset.h"
 
-#include "term/id.h"
-
-#define NO_ROW (-1)
+#include "engine/rows/row_table.h"
 
 typedef struct IdTable
 {
