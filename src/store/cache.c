@@ -333,7 +333,7 @@ cache_count(RowCache *cache, uint64 version, const Rows *rows, TreeId tree, cons
 		cache->range_counts = MemoryContextAllocZero(cache->context, sizeof(RangeCounts));
 	if (memcmp(&cache->range_counts->ranges[slot], &range, sizeof(range)) != 0)
 	{
-		cache->range_counts->counts[slot] = row_count(rows, tree, from, to, limit);
+		cache->range_counts->counts[slot] = row_count(rows, tree, from, to, limit, NULL);
 		cache->range_counts->ranges[slot] = range;
 	}
 	return cache->range_counts->counts[slot];

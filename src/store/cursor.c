@@ -13,6 +13,8 @@
 #define ESTIMATE_READ_BLOCKS 2
 #define ESTIMATE_COUNTED_BLOCKS 4096
 
+StaticAssertDecl(BLOCK_MAX_KEYS <= QUAD_RUN_MAX, "a block must fit in a run");
+
 struct StoreCursor
 {
 	Store *store;

@@ -331,7 +331,7 @@ row_fetch(const Rows *rows, const RowAddress *address, int size, RowAllocator al
 }
 
 int
-row_count(const Rows *rows, TreeId tree, const Key *from, const Key *to, int limit)
+row_count(const Rows *rows, TreeId tree, const Key *from, const Key *to, int limit, Key *fences)
 {
 	RowScan scan;
 	Key previous = KEY_MAX;
@@ -351,6 +351,8 @@ row_count(const Rows *rows, TreeId tree, const Key *from, const Key *to, int lim
 			key_compare(&row.low, &previous) != 0)
 		{
 			previous = row.low;
+			if (fences != NULL)
+				fences[count] = row.low;
 			count++;
 		}
 	}

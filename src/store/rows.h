@@ -68,8 +68,12 @@ extern bool row_find_from(const Rows *rows, TreeId tree, const Key *key, Row *ro
 extern char *row_fetch(const Rows *rows, const RowAddress *address, int size, RowAllocator allocate,
 					   void *arg);
 
-/* About how many rows start in a range, up to "limit", by the index alone. */
-extern int row_count(const Rows *rows, TreeId tree, const Key *from, const Key *to, int limit);
+/*
+ * About how many rows start in a range, up to "limit", by the index alone.  Their low fences go
+ * into "fences", unless that is NULL.
+ */
+extern int row_count(const Rows *rows, TreeId tree, const Key *from, const Key *to, int limit,
+					 Key *fences);
 
 /* The rows on one page of the table, as a list of Row. */
 extern List *row_on_page(const Rows *rows, BlockNumber page);

@@ -93,6 +93,13 @@ extern void store_cursor_close(StoreCursor *cursor);
 extern double store_estimate_range(Store *store, QuadOrder order, const TermId *low,
 								   const TermId *high, int nkeys);
 
+/*
+ * The ids at one position of up to "count" quads, spread evenly over those that start with a
+ * prefix.  Returns how many it found.
+ */
+extern int store_sample(Store *store, QuadOrder order, const TermId *prefix, int nkeys,
+						QuadPosition position, TermId *ids, int count);
+
 /* Estimates, over all graphs. */
 typedef struct PredicateStats
 {

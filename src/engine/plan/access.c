@@ -44,3 +44,25 @@ access_order(int known, int constant, QuadPosition sorted_by)
 	}
 	return best;
 }
+
+int
+access_prefix(const Slot *slots, const GraphScope *graph, QuadOrder *order, TermId *prefix)
+{
+	TermId ids[QUAD_WIDTH];
+	int known = 0;
+	int length;
+
+	for (QuadPosition position = 0; position < QUAD_WIDTH; position++)
+	{
+		Slot slot = position == QUAD_GRAPH ? graph->slot : slots[position];
+
+		ids[position] = slot.id;
+		if (slot.var == NO_VAR && slot.id != UNBOUND_ID)
+			known |= POSITION_BIT(position);
+	}
+	*order = access_order(known, known, QUAD_OBJECT);
+	length = access_prefix_length(*order, known);
+	for (int i = 0; i < length; i++)
+		prefix[i] = ids[quad_order_positions[*order][i]];
+	return length;
+}

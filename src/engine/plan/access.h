@@ -5,7 +5,7 @@
 #ifndef ENGINE_PLAN_ACCESS_H
 #define ENGINE_PLAN_ACCESS_H
 
-#include "store/store.h"
+#include "engine/plan/logical.h"
 
 /* Sets of QuadPositions are bit masks. */
 #define POSITION_BIT(position) (1 << (position))
@@ -22,5 +22,9 @@ extern int access_prefix_length(QuadOrder order, int positions);
  * graphs.
  */
 extern QuadOrder access_order(int known, int constant, QuadPosition sorted_by);
+
+/* Chooses an order for a pattern's constants, and puts them in "prefix".  Returns how many. */
+extern int access_prefix(const Slot *slots, const GraphScope *graph, QuadOrder *order,
+						 TermId *prefix);
 
 #endif

@@ -20,6 +20,10 @@
 /* How much larger a path's closure is taken to be than its links. */
 #define PATH_GROWTH 4.0
 
+/* A join that keeps to a smaller part of a domain than one in so many may be with a special part.
+ */
+#define TYPICAL_DOMAIN_RATIO 3
+
 static Relation *
 make_relation(const Logical *leaf, double rows, double seek_cost)
 {
@@ -30,7 +34,8 @@ make_relation(const Logical *leaf, double rows, double seek_cost)
 	relation->seek_cost = seek_cost;
 	relation->vars = palloc(bms_num_members(leaf->possible) * sizeof(VarSpread));
 	for (VarId var = -1; (var = bms_next_member(leaf->possible, var)) >= 0;)
-		relation->vars[relation->nvars++] = (VarSpread){var, {Max(rows, 1), Max(rows, 1)}};
+		relation->vars[relation->nvars++] =
+			(VarSpread){var, {Max(rows, 1), Max(rows, 1), relation}};
 	return relation;
 }
 
@@ -43,7 +48,7 @@ set_domain(Relation *relation, VarId var, double domain)
 		Spread *spread = &relation->vars[i].spread;
 
 		if (relation->vars[i].var == var)
-			*spread = (Spread){Min(spread->distinct, domain), domain};
+			*spread = (Spread){Min(spread->distinct, domain), domain, relation};
 	}
 }
 
@@ -62,30 +67,24 @@ graph_count(Store *store, const GraphScope *graph)
 static double
 count_matches(Store *store, const Slot *slots, const GraphScope *graph, const IdSpan *objects)
 {
-	TermId ids[QUAD_WIDTH];
 	TermId low[QUAD_WIDTH];
 	TermId high[QUAD_WIDTH];
-	int known = 0;
-	int nkeys = 0;
 	QuadOrder order;
+	int nkeys = access_prefix(slots, graph, &order, low);
 
-	for (QuadPosition position = 0; position < QUAD_WIDTH; position++)
-	{
-		Slot slot = position == QUAD_GRAPH ? graph->slot : slots[position];
-
-		ids[position] = slot.id;
-		if (slot.var == NO_VAR && slot.id != UNBOUND_ID)
-			known |= POSITION_BIT(position);
-	}
-	order = access_order(known, known, QUAD_OBJECT);
-	for (; nkeys < access_prefix_length(order, known); nkeys++)
-		low[nkeys] = high[nkeys] = ids[quad_order_positions[order][nkeys]];
+	memcpy(high, low, nkeys * sizeof(TermId));
 	if (objects != NULL)
 	{
 		low[nkeys] = objects->low;
 		high[nkeys++] = objects->high;
 	}
 	return store_estimate_range(store, order, low, high, nkeys);
+}
+
+double
+estimate_matches(Store *store, const Slot *slots, const GraphScope *graph)
+{
+	return count_matches(store, slots, graph, NULL);
 }
 
 double
@@ -102,7 +101,7 @@ estimate_quad(Store *store, const Logical *quad)
 	const Slot *predicate = &quad->slots[QUAD_PREDICATE];
 	PredicateStats stats =
 		store_predicate_stats(store, predicate->var == NO_VAR ? predicate->id : UNBOUND_ID);
-	double rows = quad->spans == NIL ? count_matches(store, quad->slots, &quad->graph, NULL) : 0;
+	double rows = quad->spans == NIL ? estimate_matches(store, quad->slots, &quad->graph) : 0;
 	Relation *relation;
 	ListCell *cell;
 
@@ -223,18 +222,48 @@ estimate_leaf(Execution *exec, const Logical *leaf)
 	}
 }
 
-static double
-join_selectivity(Spread a, Spread b)
+double
+assumed_selectivity(Spread a, Spread b)
 {
 	return 1 / Max(Max(a.distinct, b.distinct), Min(a.domain, b.domain));
 }
 
-Spread
-spread_after_join(Spread input, Spread joined)
+static double
+join_selectivity(Spread bound, const Relation *relation, const VarSpread *own)
 {
-	if (input.distinct == 0)
-		return joined;
-	return (Spread){Min(input.distinct, joined.distinct), Min(input.domain, joined.domain)};
+	ListCell *cell;
+
+	foreach(cell, relation->samples)
+	{
+		const JoinSample *sample = lfirst(cell);
+
+		if (sample->other == bound.origin && sample->var == own->var)
+			return sample->selectivity;
+	}
+	return assumed_selectivity(bound, own->spread);
+}
+
+void
+spreads_after_join(const Relation *relation, const Spread *bound, Spread *after)
+{
+	bool is_typical = true;
+
+	/* The types of products are not like those of all things, so their samples do not apply. */
+	for (int i = 0; i < relation->nvars; i++)
+		is_typical &= bound[i].distinct == 0 ||
+					  bound[i].domain * TYPICAL_DOMAIN_RATIO >= relation->vars[i].spread.domain;
+
+	for (int i = 0; i < relation->nvars; i++)
+	{
+		Spread input = bound[i];
+		Spread own = relation->vars[i].spread;
+
+		if (input.distinct == 0)
+			after[i] = (Spread){own.distinct, own.domain, is_typical ? own.origin : NULL};
+		else
+			after[i] = (Spread){Min(input.distinct, own.distinct), Min(input.domain, own.domain),
+								input.distinct <= own.distinct ? input.origin : own.origin};
+	}
 }
 
 JoinEstimate
@@ -252,7 +281,7 @@ estimate_join(const Logical *node, const Relation *relation, double input_rows, 
 
 		if (bound[i].distinct == 0)
 			continue;
-		selectivity = join_selectivity(bound[i], relation->vars[i].spread);
+		selectivity = join_selectivity(bound[i], relation, &relation->vars[i]);
 		strongest = Min(strongest, selectivity);
 		product *= selectivity;
 		connected = true;

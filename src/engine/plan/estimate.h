@@ -25,6 +25,7 @@ typedef struct Spread
 {
 	double distinct; /* zero if the variable is not bound */
 	double domain;
+	const struct Relation *origin; /* the one that allows it fewest values, if known */
 } Spread;
 
 typedef struct VarSpread
@@ -41,7 +42,16 @@ typedef struct Relation
 	double seek_cost; /* for each solution passed in sideways; zero if none can be */
 	int nvars;
 	VarSpread *vars;
+	List *samples; /* of JoinSample */
 } Relation;
+
+/* The share of all pairs of rows, of one relation and another, that agree on a variable. */
+typedef struct JoinSample
+{
+	const Relation *other;
+	VarId var;
+	double selectivity;
+} JoinSample;
 
 typedef struct JoinEstimate
 {
@@ -55,11 +65,18 @@ extern Relation *estimate_leaf(Execution *exec, const Logical *leaf);
 /* The quads with this pattern's constant predicate and an object in the span.  Exact if zero. */
 extern double estimate_objects(Store *store, const Logical *quad, IdSpan span);
 
+/* How many quads match the constants among these slots. */
+extern double estimate_matches(Store *store, const Slot *slots, const GraphScope *graph);
+
+/* What is assumed of a join on one variable, unless it has been sampled. */
+extern double assumed_selectivity(Spread a, Spread b);
+
 /* "bound" has the input's spread for each of the relation's variables. */
 extern JoinEstimate estimate_join(const Logical *node, const Relation *relation, double input_rows,
 								  const Spread *bound);
 
-extern Spread spread_after_join(Spread input, Spread joined);
+/* "after" gets a spread for each of those variables, and may be the same array. */
+extern void spreads_after_join(const Relation *relation, const Spread *bound, Spread *after);
 
 /* The stored closure that serves a LOGICAL_PATH, if there is one. */
 extern const StoredClosure *path_closure(Execution *exec, const Logical *path);

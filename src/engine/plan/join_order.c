@@ -12,6 +12,7 @@
 #include "miscadmin.h"
 
 #include "engine/plan/join_order.h"
+#include "engine/plan/sample.h"
 
 #define BEAM_WIDTH 24
 #define MAX_BEAM_MEMBERS 64
@@ -201,11 +202,10 @@ adopt(const Search *search, const Candidate *candidate, int rank, Partial *parti
 	memcpy(partial->rank, candidate->parent->rank, search->nmembers * sizeof(int));
 	partial->rank[candidate->member] = rank;
 	for (int i = 0; i < relation->nvars; i++)
-	{
-		Spread *spread = &partial->spreads[member->vars[i]];
-
-		*spread = spread_after_join(*spread, relation->vars[i].spread);
-	}
+		search->bound[i] = partial->spreads[member->vars[i]];
+	spreads_after_join(relation, search->bound, search->bound);
+	for (int i = 0; i < relation->nvars; i++)
+		partial->spreads[member->vars[i]] = search->bound[i];
 }
 
 /* Keeps "best" sorted, at most "width" long, and with one order for each set of members. */
@@ -262,23 +262,30 @@ beam_search(const Search *search, int width)
 	return current;
 }
 
+static const Partial *
+best_order(const Search *search)
+{
+	const Partial *greedy = beam_search(search, 1);
+	const Partial *wider;
+
+	if (search->nmembers > MAX_BEAM_MEMBERS ||
+		greedy->cost <= CANDIDATE_COST * BEAM_WIDTH * search->nmembers * search->nmembers / 8)
+		return greedy;
+	wider = beam_search(search, BEAM_WIDTH);
+	return wider->cost < greedy->cost ? wider : greedy;
+}
+
 List *
-join_order(const Step *input, const List *members, const List *tails)
+join_order(Store *store, const Step *input, const List *members, const List *tails)
 {
 	List *ordered = list_copy(members);
 	const Partial *best;
 	Search search;
 
 	search_init(&search, input, members, tails);
-	best = beam_search(&search, 1);
-	if (search.nmembers <= MAX_BEAM_MEMBERS &&
-		best->cost > CANDIDATE_COST * BEAM_WIDTH * search.nmembers * search.nmembers / 8)
-	{
-		const Partial *wider = beam_search(&search, BEAM_WIDTH);
-
-		if (wider->cost < best->cost)
-			best = wider;
-	}
+	best = best_order(&search);
+	if (search.nmembers > 2 && sample_joins(store, members, best->cost))
+		best = best_order(&search);
 	for (int i = 0; i < search.nmembers; i++)
 		lfirst(list_nth_cell(ordered, best->rank[i] - 1)) = search.members[i].node;
 	return ordered;

@@ -8,6 +8,6 @@
 #include "engine/plan/step.h"
 
 /* Each member must have its estimate.  Of the tails, the filters are taken into account. */
-extern List *join_order(const Step *input, const List *members, const List *tails);
+extern List *join_order(Store *store, const Step *input, const List *members, const List *tails);
 
 #endif

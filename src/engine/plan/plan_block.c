@@ -242,7 +242,7 @@ order_members(Planner *planner, const Step *input, List *members, const List *ta
 	{
 		foreach(cell, members)
 			plan_estimate(planner, lfirst(cell));
-		return join_order(input, members, tails);
+		return join_order(planner->exec->store, input, members, tails);
 	}
 
 	/* Even as written, SERVICE ?var has to wait for its endpoint. */

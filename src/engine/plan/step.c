@@ -43,19 +43,17 @@ step_add_column(Step *step, VarId var)
 void
 step_estimate_join(Step *step, const Logical *node, const Relation *relation)
 {
-	Spread *bound = palloc(relation->nvars * sizeof(Spread));
+	Spread *spreads = palloc(relation->nvars * sizeof(Spread));
 	JoinEstimate estimate;
 
 	step->nspreads = relation->nvars;
 	step->spreads = palloc(relation->nvars * sizeof(VarSpread));
 	for (int i = 0; i < relation->nvars; i++)
-	{
-		const VarSpread *own = &relation->vars[i];
-
-		bound[i] = step_spread(step->input, own->var);
-		step->spreads[i] = (VarSpread){own->var, spread_after_join(bound[i], own->spread)};
-	}
-	estimate = estimate_join(node, relation, step->input->rows, bound);
+		spreads[i] = step_spread(step->input, relation->vars[i].var);
+	estimate = estimate_join(node, relation, step->input->rows, spreads);
+	spreads_after_join(relation, spreads, spreads);
+	for (int i = 0; i < relation->nvars; i++)
+		step->spreads[i] = (VarSpread){relation->vars[i].var, spreads[i]};
 	step->rows = estimate.rows;
 	step->cost = step->input->cost + estimate.cost;
 }
