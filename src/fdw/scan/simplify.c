@@ -49,7 +49,7 @@ graph_inside(const Simplifier *simplifier, const Pattern *pattern)
 
 /* Within one basic graph pattern a variable must suit all its places. */
 static TermSorts
-sorts_in_triples(const Simplifier *simplifier, const List *triples, VarId var)
+sorts_in_triples(Store *store, const Term *graph, const List *triples, VarId var)
 {
 	TermSorts sorts = SORTS_ANY;
 	const ListCell *cell;
@@ -60,10 +60,8 @@ sorts_in_triples(const Simplifier *simplifier, const List *triples, VarId var)
 
 		if (triple->subject.var == var || triple->predicate.var == var)
 			sorts &= SORTS_NODE;
-		if (triple->object.var == var && triple->predicate.var == NO_VAR &&
-			simplifier->graph != NULL)
-			sorts &=
-				facts_object_sorts(simplifier->store, simplifier->graph, &triple->predicate.term);
+		if (triple->object.var == var && triple->predicate.var == NO_VAR && graph != NULL)
+			sorts &= facts_object_sorts(store, graph, &triple->predicate.term);
 	}
 	return sorts;
 }
@@ -117,7 +115,8 @@ add_sorts(Walker *walker, const Pattern *pattern)
 	if (computes(pattern, search->var))
 		search->sorts = SORTS_ANY;
 	else if (triples_mention(pattern->triples, search->var))
-		search->sorts |= sorts_in_triples(simplifier, pattern->triples, search->var);
+		search->sorts |=
+			sorts_in_triples(simplifier->store, simplifier->graph, pattern->triples, search->var);
 	if (pattern->kind != PATTERN_GRAPH)
 		return true;
 
@@ -259,9 +258,9 @@ sorts_of_datatype(Str iri)
 	}
 }
 
-/* The variable that a test is true for whenever it is bound, if there is one. */
-static VarId
-sure_variable(Simplifier *simplifier, const SparqlExpr *test)
+/* The sorts of term for which a test of a variable is sure to be true; 0 if it is no such test. */
+static TermSorts
+read_sort_test(const SparqlExpr *test, VarId *var)
 {
 	const SparqlExpr *tested = test->args != NIL ? linitial(test->args) : NULL;
 	TermSorts sorts;
@@ -278,8 +277,9 @@ sure_variable(Simplifier *simplifier, const SparqlExpr *test)
 		tested = linitial(tested->args);
 	}
 	else
-		return NO_VAR;
-	return is_only(simplifier, tested, sorts) ? tested->var : NO_VAR;
+		return 0;
+	*var = tested->var;
+	return tested->kind == EXPR_VARIABLE ? sorts : 0;
 }
 
 /* A literal that passes a test of a variable's language or datatype, if that is what it is. */
@@ -307,27 +307,50 @@ read_tag_test(const SparqlExpr *test, VarId *var, Term *model)
 	return ((SparqlExpr *) linitial(tag->args))->kind == EXPR_VARIABLE;
 }
 
-/* Does a triple that every solution matches give the variable only literals like the model? */
-static bool
-is_always_like(Simplifier *simplifier, const Pattern *pattern, VarId var, const Term *model)
+/* Some triples that every solution matches, and their graph. */
+static List *
+required_triples(const Simplifier *simplifier, const Pattern *pattern, const Term **graph)
 {
-	const Term *graph;
-	ListCell *cell;
-
 	while (pattern->kind == PATTERN_LEFT_JOIN || pattern->kind == PATTERN_EXTEND)
 		pattern = pattern_input(pattern);
 	if (pattern->kind == PATTERN_JOIN)
 		pattern = llast(pattern->inputs);
-	graph = graph_inside(simplifier, pattern);
-	if (pattern->kind == PATTERN_GRAPH)
-		pattern = pattern_input(pattern);
+	*graph = graph_inside(simplifier, pattern);
+	return pattern->kind == PATTERN_GRAPH ? pattern_input(pattern)->triples : pattern->triples;
+}
 
-	foreach(cell, pattern->triples)
+static bool
+passes_sort_test(Simplifier *simplifier, const SparqlExpr *test, const Pattern *input)
+{
+	VarId var;
+	TermSorts allowed = read_sort_test(test, &var);
+	const Term *graph;
+	List *triples = required_triples(simplifier, input, &graph);
+
+	if (allowed == 0)
+		return false;
+	if ((sorts_in_triples(simplifier->store, graph, triples, var) & ~allowed) == 0)
+		return true;
+	return bms_is_member(var, scope_certain(input)) &&
+		   is_only(simplifier, expr_variable(var), allowed);
+}
+
+static bool
+passes_tag_test(Simplifier *simplifier, const SparqlExpr *test, const Pattern *input)
+{
+	const Term *graph;
+	VarId var;
+	Term model;
+	ListCell *cell;
+
+	if (!read_tag_test(test, &var, &model))
+		return false;
+	foreach(cell, required_triples(simplifier, input, &graph))
 	{
 		const TriplePattern *triple = lfirst(cell);
 
 		if (graph != NULL && triple->object.var == var && triple->predicate.var == NO_VAR &&
-			facts_objects_are_like(simplifier->store, graph, &triple->predicate.term, model,
+			facts_objects_are_like(simplifier->store, graph, &triple->predicate.term, &model,
 								   simplifier->touched_rows))
 			return true;
 	}
@@ -337,19 +360,13 @@ is_always_like(Simplifier *simplifier, const Pattern *pattern, VarId var, const 
 static SparqlExpr *
 drop_sure_tests(Simplifier *simplifier, SparqlExpr *condition, const Pattern *input)
 {
-	Bitmapset *certain = condition != NULL ? scope_certain(input) : NULL;
 	List *kept = NIL;
 	ListCell *cell;
 
 	foreach(cell, expr_conjuncts(condition))
 	{
-		VarId var = sure_variable(simplifier, lfirst(cell));
-		Term model;
-
-		if (var != NO_VAR && bms_is_member(var, certain))
-			continue;
-		if (!read_tag_test(lfirst(cell), &var, &model) ||
-			!is_always_like(simplifier, input, var, &model))
+		if (!passes_sort_test(simplifier, lfirst(cell), input) &&
+			!passes_tag_test(simplifier, lfirst(cell), input))
 			kept = lappend(kept, lfirst(cell));
 	}
 	return expr_and(kept);
