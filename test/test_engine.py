@@ -2,6 +2,7 @@
 
 import collections
 import random
+import re
 
 import pytest
 
@@ -59,6 +60,13 @@ def owned_by():
     return groups
 
 
+def owners_above(number):
+    found = set()
+    while (number := items[number].owner) not in found:
+        found.add(number)
+    return found
+
+
 CASES = {
     "chain": (
         "SELECT ?n ?m { ?i :n ?n; :owner ?o . ?o :owner ?p . ?p :n ?m }", "n int, m int",
@@ -106,6 +114,15 @@ CASES = {
         "key text, c int",
         list(collections.Counter(items[i.owner].name + "é" * 25 * len(f"http://e/t{tag}")
                                  for i in items for tag in i.tags).items())),
+    "sums past 64 bits, and extremes of mixed kinds": (
+        "SELECT (SUM(?n + 500000000000000000) AS ?sum) (MIN(?v) AS ?min) (MAX(?v) AS ?max)"
+        " { ?i :n ?n BIND(IF(?n = 3000, -0.5, IF(?n = 4000, 9000.5, ?n)) AS ?v) }",
+        "sum numeric, min float8, max float8",
+        [(sum(range(ITEMS)) + ITEMS * 5 * 10 ** 17, -0.5, 9000.5)]),
+    "a path from nodes that come again": (
+        "SELECT ?n (COUNT(*) AS ?c) { ?i :n ?n; :tag ?t; :owner ?o . ?o :owner+ ?far"
+        " FILTER(?n < 300) } GROUP BY ?n", "n int, c int",
+        [(i.n, len(i.tags) * len(owners_above(i.owner))) for i in items[:300] if i.tags]),
     "long lists": (
         "SELECT ?n { ?i :n ?n; :name ?name FILTER(?n * 1e0 IN (%s) && ?i NOT IN (%s)"
         " && ?name NOT IN (%s)) }" % (
@@ -127,6 +144,9 @@ ORDERED_CASES = {
     "sort of computed terms": (
         'SELECT ?key { ?i :name ?name BIND(IRI(CONCAT("x:", SUBSTR(?name, 6))) AS ?key) }'
         " ORDER BY ?key", "key text", sorted(("x:" + i.name[5:],) for i in items)),
+    "first rows by text": (
+        "SELECT ?name { ?i :name ?name } ORDER BY ?name LIMIT 7", "name text",
+        sorted((i.name,) for i in items)[:7]),
     "first rows": (
         "SELECT ?s ?name { ?i :name ?name; :size ?s } ORDER BY DESC(?s) ?name OFFSET 30 LIMIT 50",
         "s int, name text",
@@ -186,6 +206,16 @@ def test_plan_starts_from_the_selective_pattern(store):
     lines = plan(store, "SELECT * { ?i :name ?name; :tag ?t; :n 17 }", run=True).splitlines()
     assert lines[0].startswith("Scan ?i <http://e/n> ")
     assert lines[0].endswith("(rows=1 actual=1)")
+
+
+def test_plan_measures_how_patterns_overlap(db):
+    """Counts alone would say that all 200 makers are among the 200 things in :region7."""
+    lines = [f":place{n} :in :region{n % 50} ." for n in range(10000)]
+    lines += [f":item{n} :maker :place{n % 200}; :weight {n} ." for n in range(100000)]
+    db.execute("SELECT rdf.load_data(%s, 'turtle')", [PREFIX + "\n".join(lines)])
+    last = plan(db, "SELECT * { ?i :weight ?w; :maker ?m . ?m :in :region7 }", run=True)
+    estimate, actual = map(int, re.findall(r"rows=(\d+) actual=(\d+)", last)[-1])
+    assert actual == 2000 and estimate < 3 * actual
 
 
 def test_equality_filters_become_lookups(store):

@@ -7,6 +7,7 @@
  */
 #include "postgres.h"
 
+#include "common/int.h"
 #include "utils/datum.h"
 #include "utils/memutils.h"
 
@@ -22,6 +23,7 @@ typedef struct ValueState
 	Value value;
 	Numeric big;		 /* what value points to */
 	StringInfoData text; /* likewise; or the concatenation so far */
+	TermId extreme;		 /* the value of MIN or MAX, if that came as an inline id */
 } ValueState;
 
 struct Accumulator
@@ -141,6 +143,7 @@ keep_value(Accumulator *self, ValueState *state, const Value *value)
 	const Term *term = &value->term;
 
 	state->value = *value;
+	state->extreme = UNBOUND_ID;
 	if (value_is_exact(value) && value->exact.big != NULL)
 		keep_big_number(self, state);
 	if (term->text.data != NULL)
@@ -215,6 +218,46 @@ add_values(Accumulator *self, Value *values, const int *groups, int count)
 		else
 			state->failed = !add_to_extreme(self, state, &values[i]);
 		state->count++;
+	}
+}
+
+/* Adds an inline id without decoding it, if the state allows that. */
+static inline bool
+add_plain_id(const Accumulator *self, ValueState *state, TermId id)
+{
+	int64 sum;
+
+	if (self->kind == AGGREGATE_MIN || self->kind == AGGREGATE_MAX)
+		return id != UNBOUND_ID && id_tag(id) == id_tag(state->extreme) &&
+			   (self->kind == AGGREGATE_MIN ? id >= state->extreme : id <= state->extreme);
+
+	if (id_tag(id) != ID_INTEGER || state->value.kind != VALUE_INTEGER ||
+		state->value.exact.big != NULL || state->value.exact.scale != 0 ||
+		pg_add_s64_overflow(state->value.exact.digits, (int64) id_payload(id) - ID_INTEGER_BIAS,
+							&sum))
+		return false;
+	state->value.exact.digits = sum;
+	state->count++;
+	return true;
+}
+
+/* Each id is inline or unbound. */
+static void
+add_inline_ids(Accumulator *self, const TermId *ids, const int *groups, int count)
+{
+	for (int i = 0; i < count; i++)
+	{
+		int group = groups != NULL ? groups[i] : 0;
+		ValueState *state = &self->states[group];
+		Value value = {VALUE_UNBOUND};
+
+		if (likely(add_plain_id(self, state, ids[i])))
+			continue;
+		if (ids[i] != UNBOUND_ID)
+			id_inline_to_value(ids[i], &value);
+		add_values(self, &value, &group, 1);
+		if (self->kind == AGGREGATE_MIN || self->kind == AGGREGATE_MAX)
+			state->extreme = id_inline_value(&state->value);
 	}
 }
 
@@ -303,10 +346,17 @@ accumulator_add(Accumulator *self, const Batch *batch, const int *groups)
 
 	if (!self->distinct && !works_on_ids(self->kind))
 	{
-		Value *values = evaluator_values(self->argument, batch);
-		MemoryContext caller = MemoryContextSwitchTo(self->exec->scratch);
+		Value *values;
+		MemoryContext caller;
 
-		add_values(self, values, groups, batch->count);
+		if (self->kind != AGGREGATE_GROUP_CONCAT)
+			ids = evaluator_inline_ids(self->argument, batch);
+		values = ids == NULL ? evaluator_values(self->argument, batch) : NULL;
+		caller = MemoryContextSwitchTo(self->exec->scratch);
+		if (ids != NULL)
+			add_inline_ids(self, ids, groups, batch->count);
+		else
+			add_values(self, values, groups, batch->count);
 		MemoryContextSwitchTo(caller);
 		return;
 	}

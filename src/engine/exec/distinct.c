@@ -18,11 +18,14 @@ static pg_noinline const Batch *
 new_rows(Distinct *self, const Batch *in)
 {
 	Operator *op = &self->base;
+	const TermId *only = op->ncarried == 1 ? batch_column(in, op->carried[0]) : NULL;
 	RowNumber rows[BATCH_ROWS];
 	int count = 0;
 
 	for (int row = 0; row < in->count; row++)
 	{
+		if (only != NULL && row > 0 && only[row] == only[row - 1])
+			continue;
 		batch_get_row(in, row, op->carried, op->ncarried, self->row);
 		rows[count] = (RowNumber) row;
 		count += row_set_add(&self->seen, self->row);

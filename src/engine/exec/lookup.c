@@ -122,11 +122,14 @@ pair_with_window(Lookup *self, RowNumber *rows, uint32 *matches)
 		}
 		if (row_is_settled(self, row))
 			continue;
-		for (; range.start < range.end && count < BATCH_ROWS; count++)
+		size = Min(size, (uint32) (BATCH_ROWS - count));
+		for (uint32 i = 0; i < size; i++)
 		{
-			rows[count] = (RowNumber) row;
-			matches[count] = range.start++;
+			rows[count + (Size) i] = (RowNumber) row;
+			matches[count + (Size) i] = range.start + i;
 		}
+		count += (int) size;
+		range.start += size;
 		if (range.start < range.end)
 		{
 			ranges[row] = range;

@@ -19,6 +19,9 @@
 
 #define WINDOW_ROW_COST 1.5
 
+/* One that is too large to keep is also built in fresh memory, every time. */
+#define HUGE_WINDOW_ROW_COST 10.0
+
 /* Fewer keys than this are not worth an estimate. */
 #define MIN_WINDOW_KEYS 16
 
@@ -112,10 +115,14 @@ merge_window(LookupAccess *access, const LookupPattern *pattern, IdSpan keys, do
 static const Window *
 whole_window(LookupAccess *access, const LookupPattern *pattern, double outlook)
 {
+	double row_cost = WINDOW_ROW_COST;
+
 	if (access->whole_rows < 0)
 		access->whole_rows =
 			quad_scan_estimate(&access->scan, access->ids, access->nprefix, every_id);
-	if (outlook < access->whole_rows * WINDOW_ROW_COST)
+	if (access->whole_rows * sizeof(TermId) > engine_join_cache_size * 1024.0)
+		row_cost = HUGE_WINDOW_ROW_COST;
+	if (outlook < access->whole_rows * row_cost)
 		return NULL;
 	access->whole = window_cache_fill(window_scan(access, pattern), access->ids, access->nprefix,
 									  access->whole_rows);

@@ -23,8 +23,10 @@ typedef struct OrderOp
 	SortEntry *entries;
 	Size count;
 	Size capacity;
+	Size loaded; /* into the context, whether kept or not */
 	uint64 arrivals;
 	TermId cutoff; /* the first key of the last row that made the limit, if it is inline */
+	Size leaders;  /* so many entries at the start are sorted, and alone make the limit */
 	SortRuns *runs;
 
 	bool sorted;
@@ -36,13 +38,14 @@ forget_entries(OrderOp *self)
 {
 	MemoryContextReset(self->context);
 	self->entries = NULL;
-	self->count = self->capacity = 0;
+	self->count = self->capacity = self->loaded = self->leaders = 0;
 }
 
 static void
 append_entries(OrderOp *self, const TermId *rows, int count)
 {
 	MemoryContext caller = MemoryContextSwitchTo(self->context);
+	SortEntry *loaded;
 
 	if (self->count + count > self->capacity)
 	{
@@ -50,8 +53,15 @@ append_entries(OrderOp *self, const TermId *rows, int count)
 		self->entries = repalloc_huge(self->entries != NULL ? self->entries : palloc(0),
 									  self->capacity * sizeof(SortEntry));
 	}
-	sort_entries_load(&self->layout, rows, count, self->entries + self->count);
-	self->count += count;
+	loaded = self->entries + self->count;
+	sort_entries_load(&self->layout, rows, count, loaded);
+	for (int i = 0; i < count; i++)
+	{
+		if (self->leaders == 0 ||
+			sort_entry_compare(&self->layout, &loaded[i], &self->entries[self->leaders - 1]) < 0)
+			self->entries[self->count++] = loaded[i];
+	}
+	self->loaded += count;
 	MemoryContextSwitchTo(caller);
 }
 
@@ -86,6 +96,8 @@ keep_first_rows(OrderOp *self)
 	for (Size i = 0; i < count; i += BATCH_ROWS)
 		append_entries(self, rows + i * width, (int) Min(count - i, BATCH_ROWS));
 	pfree(rows);
+	if (count == (Size) self->limit)
+		self->leaders = count;
 }
 
 static void
@@ -113,7 +125,7 @@ add_batch(OrderOp *self, const Batch *batch)
 	int nkeys = self->layout.nkeys;
 	int count = 0;
 
-	if (self->limit != NO_LIMIT && self->count / 2 > (Size) self->limit)
+	if (self->limit != NO_LIMIT && self->loaded / 2 > (Size) self->limit)
 		keep_first_rows(self);
 	if (self->count > 0 && MemoryContextMemAllocated(self->context, false) > work_mem * (Size) 1024)
 		write_run(self);

@@ -134,6 +134,8 @@ begin_row(PathOp *self)
 	self->from = self->pair[SUBJECT_END] == UNBOUND_ID ||
 				 (self->ends[OBJECT_END].var == NO_VAR && self->step->input->rows > MANY_ROWS);
 	walk = walk_from(self, self->from);
+	if (self->in_input[self->from])
+		walk_expect_repeats(walk);
 	self->phase = PHASE_ROW_FINISHED;
 
 	/* Between variables, a path of length zero joins only the graph's own nodes. */

@@ -12,10 +12,14 @@
 #include "engine/exec/automaton.h"
 #include "engine/exec/quad_scan.h"
 #include "engine/exec/walk.h"
+#include "engine/exec/walk_memo.h"
 
 /* Other states are the number of the link by which the node was reached. */
 #define STATE_START (MAX_TERM_ID - 1)
 #define STATE_REACHED MAX_TERM_ID
+
+/* To test many rows against more remembered nodes than this, they need a hash table again. */
+#define MAX_SCANNED_NODES 256
 
 struct Walk
 {
@@ -29,6 +33,10 @@ struct Walk
 	RowTable visited;
 	int expanded;
 	int returned;
+
+	WalkMemo *memo;			  /* NULL unless starts may come again */
+	const TermId *remembered; /* the nodes for this start, if the memo has them */
+	int remembered_count;
 
 	StoreCursor *closure;
 	QuadPosition closure_end;
@@ -80,10 +88,50 @@ visit(Walk *walk, TermId node, TermId state)
 }
 
 void
+walk_expect_repeats(Walk *walk)
+{
+	if (walk->memo == NULL && walk->closure == NULL)
+		walk->memo = walk_memo_create();
+}
+
+/* Only a search that has run to its end. */
+static void
+remember_search(Walk *walk)
+{
+	TermId *nodes;
+	int count = 0;
+
+	if (walk->remembered != NULL || walk->visited.count == 0 ||
+		walk->expanded < walk->visited.count ||
+		walk_memo_find(walk->memo, walk->graph, walk->start, &count) != NULL ||
+		(nodes = walk_memo_reserve(walk->memo, walk->visited.count)) == NULL)
+		return;
+	for (int i = 0; i < walk->visited.count; i++)
+	{
+		if (row_table_row(&walk->visited, i)[1] == STATE_REACHED)
+			nodes[count++] = row_table_row(&walk->visited, i)[0];
+	}
+	walk_memo_add(walk->memo, walk->graph, walk->start, count);
+}
+
+static void
+start_search(Walk *walk)
+{
+	walk->remembered = NULL;
+	row_table_clear(&walk->visited);
+	walk->expanded = 0;
+	visit(walk, walk->start, STATE_START);
+	if (walk_accepts_empty(walk))
+		visit(walk, walk->start, STATE_REACHED);
+}
+
+void
 walk_begin(Walk *walk, TermId graph, TermId start)
 {
 	bool same = walk->graph == graph && walk->start == start;
 
+	if (!same && walk->memo != NULL)
+		remember_search(walk);
 	walk->graph = graph;
 	walk->start = start;
 	walk->returned = 0;
@@ -91,11 +139,10 @@ walk_begin(Walk *walk, TermId graph, TermId start)
 	if (same || walk->closure != NULL)
 		return;
 
-	row_table_clear(&walk->visited);
-	walk->expanded = 0;
-	visit(walk, start, STATE_START);
-	if (walk_accepts_empty(walk))
-		visit(walk, start, STATE_REACHED);
+	if (walk->memo != NULL)
+		walk->remembered = walk_memo_find(walk->memo, graph, start, &walk->remembered_count);
+	if (walk->remembered == NULL)
+		start_search(walk);
 }
 
 static inline void
@@ -216,6 +263,9 @@ walk_next(Walk *walk)
 {
 	if (walk->closure != NULL)
 		return next_from_closure(walk);
+	if (walk->remembered != NULL)
+		return walk->returned < walk->remembered_count ? walk->remembered[walk->returned++] :
+														 UNBOUND_ID;
 	do
 	{
 		while (walk->returned < walk->visited.count)
@@ -242,6 +292,15 @@ walk_reaches(Walk *walk, TermId node)
 		return (node == walk->start && walk_accepts_empty(walk)) ||
 			   store_cursor_next(walk->closure, &walk->run);
 	}
+	if (walk->remembered != NULL && walk->remembered_count <= MAX_SCANNED_NODES)
+	{
+		for (int i = 0; i < walk->remembered_count; i++)
+			if (walk->remembered[i] == node)
+				return true;
+		return false;
+	}
+	if (walk->remembered != NULL)
+		start_search(walk);
 	while (row_table_find(&walk->visited, answer) == NO_ROW)
 		if (!expand_next(walk))
 			return false;

@@ -16,6 +16,9 @@ extern Walk *walk_create(Execution *exec, const Logical *path, const StoredClosu
 
 extern bool walk_accepts_empty(const Walk *walk);
 
+/* From now on it remembers what it has found from each start, as far as memory allows. */
+extern void walk_expect_repeats(Walk *walk);
+
 /* Beginning again where it last began reuses what was found then. */
 extern void walk_begin(Walk *walk, TermId graph, TermId start);
 

@@ -26,6 +26,7 @@ struct Evaluator
 	const Formula *formula;
 	Wanted wanted;
 	int64 interpreted;
+	bool needs_values; /* a batch has had a result that is not inline */
 
 	/* A direct-mapped cache for a function of one variable. */
 	VarId memo_var;
@@ -159,6 +160,25 @@ evaluator_ids(Evaluator *evaluator, const Batch *batch)
 		settle_undecided(evaluator, batch, ids);
 	MemoryContextSwitchTo(caller);
 	return ids;
+}
+
+const TermId *
+evaluator_inline_ids(Evaluator *evaluator, const Batch *batch)
+{
+	MemoryContext caller;
+	const TermId *ids;
+
+	if (!engine_enable_id_expressions || evaluator->needs_values)
+		return NULL;
+	caller = enter_scratch(evaluator);
+	ids = kernel_evaluate(evaluator->formula, batch);
+	MemoryContextSwitchTo(caller);
+
+	evaluator->needs_values = ids == NULL;
+	for (int row = 0; ids != NULL && row < batch->count; row++)
+		evaluator->needs_values |=
+			ids[row] == UNDECIDED_ID || (ids[row] != UNBOUND_ID && !id_is_inline(ids[row]));
+	return evaluator->needs_values ? NULL : ids;
 }
 
 /* Does the value point to nothing, so that it outlasts the scratch context? */

@@ -27,4 +27,7 @@ extern Evaluator *evaluator_create(Execution *exec, const Formula *formula, Want
 extern const TermId *evaluator_ids(Evaluator *evaluator, const Batch *batch);
 extern Value *evaluator_values(Evaluator *evaluator, const Batch *batch);
 
+/* A short cut for WANT_VALUE: NULL unless ids alone give each row an inline id or an error. */
+extern const TermId *evaluator_inline_ids(Evaluator *evaluator, const Batch *batch);
+
 #endif
