@@ -14,8 +14,24 @@
 /* Enough for the values of a few batches. */
 #define SCRATCH_SIZE ((Size) 1024 * 1024)
 
+#define KEPT_HEAP_SIZE ((Size) 8 * 1024 * 1024)
+
 /* Kept from one query to the next, since the kernel charges dearly for fresh pages. */
 static MemoryContext spare_scratch = NULL;
+
+/*
+ * glibc returns the top of its heap to the kernel whenever a little is free, so each query would
+ * fault its columns in anew.  It keeps twice as much as the largest block that has been freed.
+ */
+static void
+keep_heap_between_queries(void)
+{
+	static bool is_done = false;
+
+	if (!is_done)
+		pfree(palloc(KEPT_HEAP_SIZE / 2));
+	is_done = true;
+}
 
 /* An AllocSet would hand each column back to malloc at every reset. */
 static MemoryContext
@@ -39,6 +55,7 @@ execution_create(const VarTable *query_vars, Oid user)
 	MemoryContext caller = MemoryContextSwitchTo(context);
 	Execution *exec = palloc0(sizeof(Execution));
 
+	keep_heap_between_queries();
 	exec->context = context;
 	exec->scratch = take_scratch(context);
 	exec->store = store_open(GetActiveSnapshot());

@@ -193,5 +193,6 @@ column_prepare(FunctionCall *call)
 	if (!column_call_read(call->expr, &column))
 		return false;
 	call->body = column_value;
+	call->nargs = 1;
 	return true;
 }

@@ -38,7 +38,7 @@ struct FunctionCall
 {
 	FunctionBody body;
 	const SparqlExpr *expr;
-	int nargs;
+	int nargs; /* that the body gets; any others are constants that it reads from "expr" */
 	bool is_volatile;
 	FunctionEnv *env;
 	void *cache; /* the body's own, in env->context: a compiled regex, say */

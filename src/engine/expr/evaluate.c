@@ -19,6 +19,7 @@
 
 /* Setting up a memo would cost a small query more than it saves. */
 #define MEMO_AFTER_ROWS 512
+#define MEMO_TRIAL_ROWS MEMO_SIZE
 
 struct Evaluator
 {
@@ -30,6 +31,9 @@ struct Evaluator
 
 	/* A direct-mapped cache for a function of one variable. */
 	VarId memo_var;
+	int64 memo_resumes; /* when so many rows have been interpreted */
+	int memo_lookups;
+	int memo_hits;
 	TermId *memo_keys;
 	TermId *memo_ids;
 	Value *memo_values;
@@ -43,6 +47,7 @@ evaluator_create(Execution *exec, const Formula *formula, Wanted wanted)
 	evaluator->exec = exec;
 	evaluator->formula = formula;
 	evaluator->wanted = wanted;
+	evaluator->memo_resumes = MEMO_AFTER_ROWS;
 	if (!engine_enable_id_expressions || formula->is_volatile ||
 		formula->kind == FORMULA_VARIABLE || wanted == WANT_TRANSIENT_ID ||
 		!bms_get_singleton_member(formula->columns, &evaluator->memo_var))
@@ -62,8 +67,19 @@ memo_keys(Evaluator *evaluator, const Batch *batch)
 {
 	MemoryContext context = evaluator->exec->context;
 
-	if (evaluator->memo_var == NO_VAR || evaluator->interpreted < MEMO_AFTER_ROWS)
+	if (evaluator->memo_var == NO_VAR)
 		return NULL;
+
+	/* Keys that seldom come again only make work.  They get another try as the rows double. */
+	if (evaluator->memo_lookups >= MEMO_TRIAL_ROWS)
+	{
+		if (evaluator->memo_hits < evaluator->memo_lookups / 8)
+			evaluator->memo_resumes = 2 * evaluator->interpreted;
+		evaluator->memo_lookups = evaluator->memo_hits = 0;
+	}
+	if (evaluator->interpreted < evaluator->memo_resumes)
+		return NULL;
+	evaluator->memo_lookups += batch->count;
 	if (evaluator->memo_keys == NULL)
 	{
 		evaluator->memo_keys = MemoryContextAlloc(context, MEMO_SIZE * sizeof(TermId));
@@ -84,6 +100,8 @@ interpret_pending(Evaluator *evaluator, const Batch *batch, const RowNumber *pen
 
 	interpret_rows(evaluator->exec, evaluator->formula, batch, pending, count, values);
 	evaluator->interpreted += count;
+	if (evaluator->memo_lookups > 0)
+		evaluator->memo_hits += batch->count - count;
 	return values;
 }
 

@@ -151,9 +151,10 @@ static bool
 interpret_call(Interpreter *state, const Formula *formula, Value *result)
 {
 	Value few[STACK_ARGS];
-	Value *args = formula->nargs <= STACK_ARGS ? few : palloc(formula->nargs * sizeof(Value));
+	int nargs = formula->call->nargs;
+	Value *args = nargs <= STACK_ARGS ? few : palloc(nargs * sizeof(Value));
 
-	for (int i = 0; i < formula->nargs; i++)
+	for (int i = 0; i < nargs; i++)
 		if (!interpret(state, formula->args[i], &args[i]))
 			return false;
 	return formula->call->body(formula->call, args, result);
