@@ -32,6 +32,7 @@ main(int argc, char **argv)
 	sigset_t stop_signals;
 
 	options_parse(argc, argv);
+	pool_choose_database();
 	if (!options.require_login && !pool_check_database())
 		return EXIT_FAILURE;
 

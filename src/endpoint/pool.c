@@ -39,8 +39,10 @@ ignore_notice(void *unused, const char *message)
 {
 }
 
+typedef PGconn *(*Connector)(const char *const *keywords, const char *const *values, int expand);
+
 static PGconn *
-connect_as(const char *user, const char *password)
+connect_as(const char *user, const char *password, Connector connector)
 {
 	/* Later entries win, and only the first dbname may be a connection string. */
 	const char *const keywords[] = {"fallback_application_name",
@@ -54,7 +56,7 @@ connect_as(const char *user, const char *password)
 	const char *const values[] = {
 		PROGRAM_NAME, CONNECT_TIMEOUT, options.database, database_name, "UTF8", user, password,
 		NULL};
-	PGconn *connection = allocated(PQconnectdbParams(keywords, values, options.database != NULL));
+	PGconn *connection = allocated(connector(keywords, values, options.database != NULL));
 
 	PQsetNoticeProcessor(connection, ignore_notice, NULL);
 	return connection;
@@ -71,10 +73,21 @@ run_command(PGconn *connection, const char *sql)
 	return succeeded;
 }
 
+/* libpq settles the name as it starts to connect, so no login is needed. */
+void
+pool_choose_database(void)
+{
+	PGconn *connection = connect_as(NULL, NULL, PQconnectStartParams);
+
+	if (PQdb(connection) != NULL)
+		database_name = allocated(strdup(PQdb(connection)));
+	PQfinish(connection);
+}
+
 bool
 pool_check_database(void)
 {
-	PGconn *connection = connect_as(NULL, NULL);
+	PGconn *connection = connect_as(NULL, NULL, PQconnectdbParams);
 	bool is_usable = false;
 
 	if (PQstatus(connection) != CONNECTION_OK)
@@ -83,10 +96,7 @@ pool_check_database(void)
 		fprintf(stderr, PROGRAM_NAME ": run CREATE EXTENSION sparql_fdw in database \"%s\"\n",
 				PQdb(connection));
 	else
-	{
 		is_usable = true;
-		database_name = allocated(strdup(PQdb(connection)));
-	}
 	PQfinish(connection);
 	return is_usable;
 }
@@ -123,7 +133,7 @@ static Session *
 open_session(Request *request)
 {
 	Session *session = allocated(calloc(1, sizeof(Session)));
-	PGconn *connection = connect_as(request->user, request->password);
+	PGconn *connection = connect_as(request->user, request->password, PQconnectdbParams);
 
 	session->connection = connection;
 	session->expires_at = request_clock() + SESSION_LIFETIME_MS;

@@ -9,6 +9,9 @@
 
 #include "endpoint/request.h"
 
+/* Call first: fixes the database that all logins reach. */
+extern void pool_choose_database(void);
+
 /* Prints the reason and returns false if the database cannot serve anonymous requests. */
 extern bool pool_check_database(void);
 

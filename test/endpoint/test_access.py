@@ -68,6 +68,12 @@ def test_nobody_borrows_the_endpoints_own_login(guarded, serve):
     assert endpoint.request("GET", ASK, None, login("writer", "w")).status == 200
 
 
+def test_every_login_reaches_the_database_named_after_the_endpoints_role(guarded, serve):
+    dsn = f"host={guarded.cluster.host} port={guarded.cluster.port} user={guarded.name}"
+    endpoint = serve(dsn, "--require-login")
+    assert endpoint.request("GET", ASK, None, login("writer", "w")).status == 200
+
+
 def test_cors_is_opt_in(db, endpoint, serve):
     def allowed(server, origin):
         response = server.request("GET", ASK, None, {"Origin": origin})
