@@ -110,6 +110,7 @@ def test_the_store_gives_back_each_lexical_form(db):
     ("numeric(4,2)", "99.994", Decimal("99.99"), ["99.995", '"INF"^^xsd:double', '"x"']),
     ("timestamp(0)", '"2020-01-01T00:00:00.6Z"^^xsd:dateTime',
      datetime.datetime(2020, 1, 1, 0, 0, 1), ['"300000-01-01T00:00:00"^^xsd:dateTime', '"now"']),
+    ("time", '"23:59:59.9999999"^^xsd:time', datetime.time(23, 59, 59, 999999), ['"25:00:00"']),
     ("bigint", "9223372036854775807", 2 ** 63 - 1, ["9223372036854775808", "0.5", "true"]),
     ("positive", "1", 1, ["0", "1.5"]),
     ("jsonb", '"[1]"', [1], ['"[1"', "<a:b>"]),

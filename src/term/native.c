@@ -174,6 +174,10 @@ to_time(Value *value, bool with_zone, int32 typmod, Datum *result)
 	if (!read_as(value, VALUE_TIME, DT_TIME))
 		return false;
 	time = floor_modulo((int64) moment_microseconds(&value->moment, !with_zone), USECS_PER_DAY);
+
+	/* Rounding must not carry the last instant of a day round to its first. */
+	if (time == 0 && value->moment.seconds % SECS_PER_MINUTE != 0)
+		time = USECS_PER_DAY - 1;
 	if (!with_zone)
 	{
 		*result = apply_typmod(time_scale, TimeADTGetDatum(time), typmod);
