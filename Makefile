@@ -15,15 +15,15 @@ REGRESS := $(basename $(notdir $(call find,sql/*.sql)))
 REGRESS_OPTS = --load-extension=sparql_fdw --encoding=UTF8
 
 LIBRARIES = libcurl libxml-2.0 libpcre2-8 zlib liblz4 libzstd icu-uc
-PG_CPPFLAGS := -I$(TOP)src -I$(TOP) $(shell pkg-config --cflags $(LIBRARIES))
+PG_CPPFLAGS := -I$(TOP)src -I$(TOP) -DEXTVERSION='"$(EXTVERSION)"' \
+	$(shell pkg-config --cflags $(LIBRARIES))
 PG_CFLAGS = -std=gnu11 -fno-semantic-interposition -ftree-vectorize -MMD -MP
 SHLIB_LINK := $(shell pkg-config --libs $(LIBRARIES)) -lm \
 	-Wl,-Bsymbolic -Wl,--version-script=$(TOP)src/exports.map
 
 SCRIPTS_built = sparql-endpoint
 PAGE_FILES = src/endpoint/page.html.inc src/endpoint/page.js.inc
-ENDPOINT_CPPFLAGS = -I$(includedir) -DEXTVERSION='"$(EXTVERSION)"' \
-	$(shell pkg-config --cflags libmicrohttpd)
+ENDPOINT_CPPFLAGS = -I$(includedir) $(shell pkg-config --cflags libmicrohttpd)
 
 EXTRA_CLEAN = $(OBJS:.o=.d) $(ENDPOINT_OBJS) $(ENDPOINT_OBJS:.o=.d) $(PAGE_FILES)
 

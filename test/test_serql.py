@@ -216,3 +216,9 @@ def test_direct_relations(people, entailment):
         assert direct("{x} sesame:directSubClassOf {e:Animal}") == ["Mammal"]
         assert direct("{e:rex} serql:directType {} serql:directSubClassOf {x}") == ["Mammal"]
         assert direct("{e:p} serql:directSubPropertyOf {x}") == ["q"]
+
+
+def test_iri_resolves_against_the_base(db):
+    assert db.column("""SELECT x FROM rdf.query('select IRI("b") as x', language => 'serql',
+                                                base => 'http://e/a') AS (x text)""") == [
+        "http://e/b"]

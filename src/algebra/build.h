@@ -10,6 +10,8 @@
 
 #include "algebra/algebra.h"
 
+#define RDF_ATOM(name) atom_term(term_iri(STR(RDF_NS name)))
+
 extern TriplePattern *triple_make(Atom subject, Atom predicate, Atom object);
 
 extern PropertyPath *path_link(Term iri);

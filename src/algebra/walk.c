@@ -238,7 +238,7 @@ note_volatile(Walker *walker, const SparqlExpr *expr)
 		*found |= builtin_is_volatile(expr->builtin);
 	else if (expr->kind == EXPR_EXTENSION)
 		*found |= !str_starts_with(expr->term.text, STR(XSD_NS)) &&
-				  !str_starts_with(expr->term.text, STR("urn:sparql_fdw:"));
+				  !str_starts_with(expr->term.text, STR(FDW_NS));
 	return !*found;
 }
 

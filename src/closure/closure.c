@@ -10,6 +10,7 @@
 
 #include "closure/automaton.h"
 #include "closure/closure.h"
+#include "store/damage.h"
 #include "store/inspect.h"
 #include "store/settings.h"
 #include "store/write.h"

@@ -10,8 +10,8 @@
 
 #include "algebra/algebra.h"
 #include "entail/entail.h"
-#include "syntax/parser.h"
 #include "store/store.h"
+#include "syntax/parser.h"
 
 typedef enum TableKind
 {

@@ -16,7 +16,7 @@
 typedef struct LineReader
 {
 	Reader *reader;
-	StringInfoData buffers[PART_COUNT];
+	StringInfoData buffers[QUAD_WIDTH];
 	StringInfoData datatype;
 	bool has_named_graph;
 	bool has_statement;
@@ -50,14 +50,14 @@ read_iri(Reader *reader, const char *p, StringInfo buffer, Str *iri)
 }
 
 static inline const char *
-read_resource(LineReader *lines, const char *p, QuadPart part, Term *quad, const char *expected)
+read_resource(LineReader *lines, const char *p, QuadPosition part, Term *quad, const char *expected)
 {
 	if (*p == '<')
 	{
 		quad[part] = (Term){.kind = TERM_IRI};
 		return read_iri(lines->reader, p, &lines->buffers[part], &quad[part].text);
 	}
-	if (*p == '_' && part != PART_PREDICATE)
+	if (*p == '_' && part != QUAD_PREDICATE)
 		return token_blank(lines->reader, p, &lines->buffers[part], &quad[part]);
 	return fault_expected(lines->reader, p, expected);
 }
@@ -65,7 +65,7 @@ read_resource(LineReader *lines, const char *p, QuadPart part, Term *quad, const
 static const char *
 read_string(LineReader *lines, const char *p, Str *text)
 {
-	StringInfo buffer = &lines->buffers[PART_OBJECT];
+	StringInfo buffer = &lines->buffers[QUAD_OBJECT];
 	const char *stop = scan_string(++p, '"');
 
 	if (*stop == '"')
@@ -121,24 +121,24 @@ read_statement(LineReader *lines, const char *p, Term *quad)
 {
 	Reader *reader = lines->reader;
 
-	p = read_resource(lines, p, PART_SUBJECT, quad, "a subject (an IRI or a blank node)");
+	p = read_resource(lines, p, QUAD_SUBJECT, quad, "a subject (an IRI or a blank node)");
 	if (p == NULL)
 		return NULL;
-	p = read_resource(lines, skip_blanks(p), PART_PREDICATE, quad, "a predicate (an IRI)");
+	p = read_resource(lines, skip_blanks(p), QUAD_PREDICATE, quad, "a predicate (an IRI)");
 	if (p == NULL)
 		return NULL;
 	p = skip_blanks(p);
-	p = *p == '"' ? read_literal(lines, p, &quad[PART_OBJECT]) :
-					read_resource(lines, p, PART_OBJECT, quad,
+	p = *p == '"' ? read_literal(lines, p, &quad[QUAD_OBJECT]) :
+					read_resource(lines, p, QUAD_OBJECT, quad,
 								  "an object (an IRI, a blank node or a quoted literal)");
 	if (p == NULL)
 		return NULL;
 	p = skip_blanks(p);
 
-	quad[PART_GRAPH] = (Term){0};
+	quad[QUAD_GRAPH] = (Term){0};
 	if ((*p == '<' || *p == '_') && reader->format == FORMAT_NQUADS)
 	{
-		p = read_resource(lines, p, PART_GRAPH, quad, "a graph name");
+		p = read_resource(lines, p, QUAD_GRAPH, quad, "a graph name");
 		if (p == NULL)
 			return NULL;
 		p = skip_blanks(p);
@@ -231,7 +231,7 @@ ntriples_step(Reader *reader)
 	while (input->next < input->end)
 	{
 		const char *p = input->next;
-		Term quad[PART_COUNT];
+		Term quad[QUAD_WIDTH];
 
 		if (*p == '\n' || *p == '\r' || *p == ' ' || *p == '\t')
 			input->next++;
@@ -243,7 +243,7 @@ ntriples_step(Reader *reader)
 		{
 			input->next = p;
 			lines->has_statement = true;
-			lines->has_named_graph |= quad[PART_GRAPH].kind != TERM_UNBOUND;
+			lines->has_named_graph |= quad[QUAD_GRAPH].kind != TERM_UNBOUND;
 			reader_emit(reader, quad);
 		}
 		else if (!handle_fault(lines, &before))
@@ -258,7 +258,7 @@ ntriples_start(Reader *reader)
 	LineReader *lines = palloc0(sizeof(LineReader));
 
 	lines->reader = reader;
-	for (int part = 0; part < PART_COUNT; part++)
+	for (int part = 0; part < QUAD_WIDTH; part++)
 		initStringInfo(&lines->buffers[part]);
 	initStringInfo(&lines->datatype);
 	reader->input.boundary = BOUNDARY_LINE;

@@ -210,7 +210,7 @@ plain_literal(const RdfXml *xml, Str text)
 static void
 emit(const RdfXml *xml, Term subject, Term predicate, Term object)
 {
-	Term quad[PART_COUNT] = {subject, predicate, object};
+	Term quad[QUAD_WIDTH] = {subject, predicate, object};
 
 	reader_emit(xml->reader, quad);
 }

@@ -6,8 +6,8 @@
 #define FORMATS_READER_PRIVATE_H
 
 #include "formats/input.h"
-#include "formats/quad.h"
 #include "formats/reader.h"
+#include "term/quad.h"
 
 #define RDF_TERM(name) term_iri(STR(RDF_NS name))
 

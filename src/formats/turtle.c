@@ -61,7 +61,7 @@ enter_frame(Turtle *turtle, Frame *frame)
 static void
 emit(Turtle *turtle, const Frame *frame, Term object)
 {
-	Term quad[PART_COUNT] = {frame->subject, frame->predicate, object, turtle->graph};
+	Term quad[QUAD_WIDTH] = {frame->subject, frame->predicate, object, turtle->graph};
 
 	reader_emit(turtle->reader, quad);
 }

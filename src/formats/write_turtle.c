@@ -36,7 +36,7 @@ writer_append_turtle(StringInfo out, const Term *term)
 static void
 nquads_row(DocumentWriter *writer, const Term *row, StringInfo out)
 {
-	if (row[PART_SUBJECT].kind == TERM_UNBOUND)
+	if (row[QUAD_SUBJECT].kind == TERM_UNBOUND)
 		return;
 	for (int part = 0; part < writer->rows->width && row[part].kind != TERM_UNBOUND; part++)
 	{
@@ -51,9 +51,9 @@ const DocumentSyntax nquads_syntax = {.row = nquads_row};
 static void
 close_graph(DocumentWriter *writer, bool is_named, StringInfo out)
 {
-	if (writer->open[PART_SUBJECT].len > 0)
+	if (writer->open[QUAD_SUBJECT].len > 0)
 		appendStringInfoString(out, " .\n");
-	resetStringInfo(&writer->open[PART_SUBJECT]);
+	resetStringInfo(&writer->open[QUAD_SUBJECT]);
 	if (is_named)
 		appendStringInfoString(out, "}\n");
 }
@@ -61,13 +61,13 @@ close_graph(DocumentWriter *writer, bool is_named, StringInfo out)
 static void
 enter_graph(DocumentWriter *writer, const Term *graph, StringInfo out)
 {
-	bool was_named = writer->open[PART_GRAPH].len > 0;
+	bool was_named = writer->open[QUAD_GRAPH].len > 0;
 
-	if (!writer_change_term(writer, PART_GRAPH, graph))
+	if (!writer_change_term(writer, QUAD_GRAPH, graph))
 		return;
 	close_graph(writer, was_named, out);
 	if (graph->kind != TERM_UNBOUND)
-		appendStringInfo(out, "%s {\n", writer->open[PART_GRAPH].data);
+		appendStringInfo(out, "%s {\n", writer->open[QUAD_GRAPH].data);
 }
 
 static void
@@ -76,30 +76,30 @@ trig_row(DocumentWriter *writer, const Term *row, StringInfo out)
 	bool is_inside_statement;
 	bool is_new_subject;
 
-	if (writer->rows->width > PART_GRAPH)
-		enter_graph(writer, &row[PART_GRAPH], out);
-	if (row[PART_SUBJECT].kind == TERM_UNBOUND)
+	if (writer->rows->width > QUAD_GRAPH)
+		enter_graph(writer, &row[QUAD_GRAPH], out);
+	if (row[QUAD_SUBJECT].kind == TERM_UNBOUND)
 		return;
 
-	is_inside_statement = writer->open[PART_SUBJECT].len > 0;
-	is_new_subject = writer_change_term(writer, PART_SUBJECT, &row[PART_SUBJECT]);
+	is_inside_statement = writer->open[QUAD_SUBJECT].len > 0;
+	is_new_subject = writer_change_term(writer, QUAD_SUBJECT, &row[QUAD_SUBJECT]);
 	if (is_new_subject)
 		appendStringInfo(out, "%s%s ", is_inside_statement ? " .\n" : "",
-						 writer->open[PART_SUBJECT].data);
-	if (writer_change_term(writer, PART_PREDICATE, &row[PART_PREDICATE]) || is_new_subject)
+						 writer->open[QUAD_SUBJECT].data);
+	if (writer_change_term(writer, QUAD_PREDICATE, &row[QUAD_PREDICATE]) || is_new_subject)
 		appendStringInfo(out, "%s%s ", is_new_subject ? "" : " ;\n    ",
-						 str_equal(row[PART_PREDICATE].text, STR(RDF_NS "type")) ?
+						 str_equal(row[QUAD_PREDICATE].text, STR(RDF_NS "type")) ?
 							 "a" :
-							 writer->open[PART_PREDICATE].data);
+							 writer->open[QUAD_PREDICATE].data);
 	else
 		appendStringInfoString(out, " ,\n        ");
-	writer_append_turtle(out, &row[PART_OBJECT]);
+	writer_append_turtle(out, &row[QUAD_OBJECT]);
 }
 
 static void
 trig_end(DocumentWriter *writer, StringInfo out)
 {
-	close_graph(writer, writer->open[PART_GRAPH].len > 0, out);
+	close_graph(writer, writer->open[QUAD_GRAPH].len > 0, out);
 }
 
 const DocumentSyntax trig_syntax = {.row = trig_row, .end = trig_end};

@@ -126,25 +126,25 @@ append_property(StringInfo out, const Term *predicate, const Term *object)
 static void
 rdfxml_row(DocumentWriter *writer, const Term *row, StringInfo out)
 {
-	bool is_inside_description = writer->open[PART_SUBJECT].len > 0;
+	bool is_inside_description = writer->open[QUAD_SUBJECT].len > 0;
 
-	if (row[PART_SUBJECT].kind == TERM_UNBOUND)
+	if (row[QUAD_SUBJECT].kind == TERM_UNBOUND)
 		return;
-	if (writer_change_term(writer, PART_SUBJECT, &row[PART_SUBJECT]))
+	if (writer_change_term(writer, QUAD_SUBJECT, &row[QUAD_SUBJECT]))
 	{
 		if (is_inside_description)
 			appendStringInfoString(out, "  </rdf:Description>\n");
 		appendStringInfoString(out, "  <rdf:Description");
-		append_node(out, " rdf:about=\"", &row[PART_SUBJECT]);
+		append_node(out, " rdf:about=\"", &row[QUAD_SUBJECT]);
 		appendStringInfoString(out, ">\n");
 	}
-	append_property(out, &row[PART_PREDICATE], &row[PART_OBJECT]);
+	append_property(out, &row[QUAD_PREDICATE], &row[QUAD_OBJECT]);
 }
 
 static void
 rdfxml_end(DocumentWriter *writer, StringInfo out)
 {
-	if (writer->open[PART_SUBJECT].len > 0)
+	if (writer->open[QUAD_SUBJECT].len > 0)
 		appendStringInfoString(out, "  </rdf:Description>\n");
 	appendStringInfoString(out, "</rdf:RDF>\n");
 }

@@ -30,12 +30,12 @@ document_writer_open(Solutions *rows, DocumentKind kind, Format format)
 						errmsg("only a graph can be written as %s", format_title(format)),
 						errhint("For SELECT and ASK, use json, xml, csv or tsv.")));
 	Assert(format != FORMAT_UNKNOWN);
-	Assert(kind != DOCUMENT_GRAPH || rows->width < PART_COUNT || format_has_graphs(format));
+	Assert(kind != DOCUMENT_GRAPH || rows->width < QUAD_WIDTH || format_has_graphs(format));
 
 	writer->syntax = syntaxes[format];
 	writer->kind = kind;
 	writer->rows = rows;
-	for (int part = 0; part < PART_COUNT; part++)
+	for (int part = 0; part < QUAD_WIDTH; part++)
 		initStringInfo(&writer->open[part]);
 	initStringInfo(&writer->spare);
 	return writer;
@@ -72,7 +72,7 @@ document_writer_next(DocumentWriter *writer, StringInfo out)
 }
 
 bool
-writer_change_term(DocumentWriter *writer, QuadPart part, const Term *term)
+writer_change_term(DocumentWriter *writer, QuadPosition part, const Term *term)
 {
 	StringInfoData before = writer->open[part];
 

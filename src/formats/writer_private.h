@@ -5,8 +5,8 @@
 #ifndef FORMATS_WRITER_PRIVATE_H
 #define FORMATS_WRITER_PRIVATE_H
 
-#include "formats/quad.h"
 #include "formats/writer.h"
+#include "term/quad.h"
 
 /* How one format is written.  Only "row" is required, and "boolean" of a format for results. */
 typedef struct DocumentSyntax
@@ -27,7 +27,7 @@ struct DocumentWriter
 	bool has_ended;
 
 	/* The terms of the statement that is open, in N-Triples; empty where there is none. */
-	StringInfoData open[PART_COUNT];
+	StringInfoData open[QUAD_WIDTH];
 	StringInfoData spare;
 };
 
@@ -40,7 +40,7 @@ extern const DocumentSyntax trig_syntax;
 extern const DocumentSyntax rdfxml_syntax;
 
 /* Makes the term the open one of its part.  False if it already was. */
-extern bool writer_change_term(DocumentWriter *writer, QuadPart part, const Term *term);
+extern bool writer_change_term(DocumentWriter *writer, QuadPosition part, const Term *term);
 
 /* As N-Triples, but numbers and booleans are bare where that reads back as the same term. */
 extern void writer_append_turtle(StringInfo out, const Term *term);

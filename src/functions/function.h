@@ -22,9 +22,6 @@ typedef struct FunctionEnv
 	uint64 blank_count;
 } FunctionEnv;
 
-/* The namespace of the functions that this extension adds. */
-#define FDW_NS "urn:sparql_fdw:"
-
 typedef struct FunctionCall FunctionCall;
 
 /*

@@ -65,7 +65,7 @@ static const RemoteOption remote_options[] = {
 	{"proxy", ON_SERVER, OPTION_PROXY, FIELD(http.proxy)},
 	{"ca_file", ON_SERVER, OPTION_FILE, FIELD(http.ca_file)},
 	{"user_agent", ON_SERVER, OPTION_TEXT, FIELD(http.user_agent),
-	 "sparql_fdw/1.0 (SPARQL foreign data wrapper; PostgreSQL " PG_MAJORVERSION ")"},
+	 "sparql_fdw/" EXTVERSION " (SPARQL foreign data wrapper; PostgreSQL " PG_MAJORVERSION ")"},
 	{"method", ON_SERVER, OPTION_CHOICE, FIELD(method), NULL, methods},
 	{"format", ON_SERVER, OPTION_CHOICE, FIELD(format), NULL, formats},
 	{"auth_method", ON_SERVER, OPTION_CHOICE, FIELD(credentials.auth), NULL, auth_methods},

@@ -9,6 +9,7 @@
 
 #include "store/closures.h"
 #include "store/dictionary.h"
+#include "store/inspect.h"
 #include "store/pack.h"
 #include "store/tally.h"
 

@@ -40,8 +40,4 @@ fingerprint_equal(Fingerprint a, Fingerprint b)
 	return a.count == b.count && a.sum == b.sum;
 }
 
-/* Raises the error for a damaged store, with that as its detail. */
-extern void report_damage(const char *format, ...) pg_attribute_printf(1, 2)
-	pg_attribute_noreturn();
-
 #endif

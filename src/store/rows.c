@@ -68,20 +68,6 @@ remember_row(const Row *row, uint64 generation)
 			(Row){.low = row->low, .high = row->high, .generation = generation};
 }
 
-void
-report_damage(const char *format, ...)
-{
-	char detail[256];
-	va_list arguments;
-
-	va_start(arguments, format);
-	vsnprintf(detail, sizeof(detail), format, arguments);
-	va_end(arguments);
-	ereport(ERROR,
-			(errcode(ERRCODE_DATA_CORRUPTED), errmsg("the local RDF store is damaged"),
-			 errdetail_internal("%s", detail), errhint("Restore the database from a backup.")));
-}
-
 static Oid
 find_relation(const char *name)
 {

@@ -8,7 +8,7 @@
 #include "nodes/pg_list.h"
 #include "storage/itemptr.h"
 
-#include "store/inspect.h"
+#include "store/damage.h"
 #include "store/key.h"
 
 /* The most data with which a row still fits on a page, and so is neither compressed nor toasted. */

@@ -8,16 +8,7 @@
 #include "utils/snapshot.h"
 
 #include "term/id.h"
-
-typedef enum QuadPosition
-{
-	QUAD_SUBJECT,
-	QUAD_PREDICATE,
-	QUAD_OBJECT,
-	QUAD_GRAPH
-} QuadPosition;
-
-#define QUAD_WIDTH 4
+#include "term/quad.h"
 
 /* The orders that end in G hold the named graphs only.  The numbers are stored on disk. */
 typedef enum QuadOrder

@@ -92,7 +92,8 @@ extern bool lexer_accept_term(Lexer *lexer, Term *term);
 /* Consumes one of = != < <= > >=, if one is next. */
 extern bool lexer_accept_comparison(Lexer *lexer, Builtin *comparison);
 
-extern void lexer_check_arity(Lexer *lexer, const char *position, Builtin builtin, int count);
+/* Checks the number of arguments, and gives IRI() its base.  "position" is for the error. */
+extern SparqlExpr *lexer_make_call(Lexer *lexer, const char *position, Builtin builtin, List *args);
 
 static inline const char *
 lexer_position(const Lexer *lexer)

@@ -118,11 +118,7 @@ parse_builtin(Parser *parser, Builtin builtin)
 		return call;
 	}
 
-	call = expr_call(builtin, parse_arguments(parser));
-	lexer_check_arity(lexer, position, builtin, list_length(call->args));
-	if (builtin == FN_IRI && lexer->base.len > 0)
-		call->term = term_iri(lexer->base);
-	return call;
+	return lexer_make_call(lexer, position, builtin, parse_arguments(parser));
 }
 
 /* The grammar's BuiltInCall; NULL if none is next. */

@@ -9,8 +9,6 @@
 #include "algebra/build.h"
 #include "syntax/grammar.h"
 
-#define RDF_ATOM(name) atom_term(term_iri(STR(RDF_NS name)))
-
 typedef struct BlankLabel
 {
 	Atom atom;

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "algebra/build.h"
 #include "syntax/lexer.h"
 #include "syntax/wiki.h"
 #include "term/chars.h"
@@ -79,14 +80,12 @@ expand_prefixed_name(Lexer *lexer)
 {
 	Str namespace = find_namespace(lexer, lexer->token.prefix);
 	Str local = lexer->token.value;
-	char *iri = palloc((Size) namespace.len + local.len);
-	int length = namespace.len;
+	int size = namespace.len + local.len + 1;
+	StringInfoData iri = {.data = palloc(size), .maxlen = size};
 
-	memcpy(iri, namespace.data, length);
-	for (int i = 0; i < local.len; i++)
-		if (local.data[i] != '\\')
-			iri[length++] = local.data[i];
-	return str_make(iri, length);
+	appendBinaryStringInfo(&iri, namespace.data, namespace.len);
+	chars_append_local(&iri, local);
+	return str_make(iri.data, iri.len);
 }
 
 Str
@@ -220,9 +219,11 @@ lexer_accept_comparison(Lexer *lexer, Builtin *comparison)
 	return true;
 }
 
-void
-lexer_check_arity(Lexer *lexer, const char *position, Builtin builtin, int count)
+SparqlExpr *
+lexer_make_call(Lexer *lexer, const char *position, Builtin builtin, List *args)
 {
+	int count = list_length(args);
+	SparqlExpr *call;
 	int least = builtin_min_args(builtin);
 	int most = builtin_max_args(builtin);
 
@@ -230,4 +231,8 @@ lexer_check_arity(Lexer *lexer, const char *position, Builtin builtin, int count
 		lexer_error(lexer, position, "expected %s%d argument%s for %s, found %d",
 					least < most ? psprintf("%d or ", least) : "", most, most == 1 ? "" : "s",
 					builtin_name(builtin), count);
+	call = expr_call(builtin, args);
+	if (builtin == FN_IRI && lexer->base.len > 0)
+		call->term = term_iri(lexer->base);
+	return call;
 }

@@ -64,6 +64,30 @@ typedef enum NativeType
 	NATIVE_INTERVAL
 } NativeType;
 
+static inline bool
+type_is_integer(NativeType type)
+{
+	return type == NATIVE_INT2 || type == NATIVE_INT4 || type == NATIVE_INT8;
+}
+
+static inline bool
+type_is_exact(NativeType type)
+{
+	return type_is_integer(type) || type == NATIVE_NUMERIC;
+}
+
+static inline bool
+type_is_float(NativeType type)
+{
+	return type == NATIVE_FLOAT4 || type == NATIVE_FLOAT8;
+}
+
+static inline bool
+type_is_moment(NativeType type)
+{
+	return type == NATIVE_DATE || type == NATIVE_TIMESTAMP || type == NATIVE_TIMESTAMPTZ;
+}
+
 /* What a text column holds for a bound term. */
 extern Str datum_text_of_term(const Term *term);
 

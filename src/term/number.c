@@ -28,7 +28,7 @@ digits_at(const ExactNumber *exact, int scale)
 	return (int128) exact->digits * powers_of_ten[scale - exact->scale];
 }
 
-static Numeric
+Numeric
 numeric_from_cstring(const char *text)
 {
 	return DatumGetNumeric(

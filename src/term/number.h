@@ -22,6 +22,8 @@ typedef struct ExactNumber
 	Numeric big;
 } ExactNumber;
 
+extern Numeric numeric_from_cstring(const char *text);
+
 typedef enum Arithmetic
 {
 	ARITHMETIC_ADD,

@@ -121,8 +121,7 @@ numeral_to_exact(const Numeral *numeral, ExactNumber *exact)
 		return false;
 
 	text = str_to_cstring(numeral->text);
-	*exact = (ExactNumber){.big = DatumGetNumeric(DirectFunctionCall3(
-							   numeric_in, CStringGetDatum(text), InvalidOid, Int32GetDatum(-1)))};
+	*exact = (ExactNumber){.big = numeric_from_cstring(text)};
 	pfree(text);
 	return true;
 }

@@ -10,6 +10,7 @@
 #include "term/str.h"
 
 #define RDF_NS "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+#define FDW_NS "urn:sparql_fdw:" /* this extension's own functions and placeholders */
 #define RDFS_NS "http://www.w3.org/2000/01/rdf-schema#"
 #define OWL_NS "http://www.w3.org/2002/07/owl#"
 #define XSD_NS "http://www.w3.org/2001/XMLSchema#"

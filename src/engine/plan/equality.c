@@ -34,7 +34,7 @@ substitute_in_quads(Logical *block, VarId var, Slot replacement)
 
 /* Is a term equal to nothing but itself? */
 static bool
-equals_only_itself(TermId id)
+id_equals_only_itself(TermId id)
 {
 	return id_tag(id) >= ID_BLANK && id_tag(id) <= ID_LANG_STRING;
 }
@@ -69,7 +69,7 @@ collect_candidates(const Formula *formula, VarId *var, List **constants)
 
 		if (i == tested)
 			continue;
-		if (!formula_is_certain(other, NULL) || !(same_term || equals_only_itself(other->id)))
+		if (!formula_is_certain(other, NULL) || !(same_term || id_equals_only_itself(other->id)))
 			return false;
 		*constants = lappend(*constants, other);
 	}
@@ -140,7 +140,7 @@ never_between(Execution *exec, const Logical *block, VarId var, TermId low, Term
 
 /* Is it an IRI, a blank node or a string, if it is anything? */
 static bool
-is_equal_only_to_itself(Execution *exec, const Logical *block, const Formula *formula)
+formula_equals_only_itself(Execution *exec, const Logical *block, const Formula *formula)
 {
 	if (formula->kind == FORMULA_VARIABLE)
 		return never_between(exec, block, formula->var, id_make(ID_TYPED, 0), MAX_TERM_ID);
@@ -179,8 +179,8 @@ static bool
 tests_identity(Execution *exec, const Logical *block, const Formula *test)
 {
 	if (formula_is_builtin(test, FN_SAME_TERM) ||
-		is_equal_only_to_itself(exec, block, test->args[0]) ||
-		is_equal_only_to_itself(exec, block, test->args[1]))
+		formula_equals_only_itself(exec, block, test->args[0]) ||
+		formula_equals_only_itself(exec, block, test->args[1]))
 		return true;
 	for (IdTag tag = ID_BOOLEAN; tag <= ID_DATE_TIME_UTC; tag++)
 		if (is_inline_as(exec, block, test->args[0], tag) &&

@@ -7,8 +7,8 @@
 #ifndef ENGINE_SERVICE_REQUEST_H
 #define ENGINE_SERVICE_REQUEST_H
 
-#include "engine/service.h"
 #include "engine/rows/id_table.h"
+#include "engine/service.h"
 #include "remote/server.h"
 
 /* The columns whose values could be sent along without changing the join. */

@@ -54,28 +54,21 @@ can_share_request(const Pushed *a, const Pushed *b)
 		   read_same_data(plan_first_table(a), plan_first_table(b));
 }
 
-/* Can the scan's columns give all that these expressions need? */
+/* A placeholder that is computed below the join may have to be NULL above it. */
 static bool
-has_plain_columns(PlannerInfo *root, RelOptInfo *joinrel, Node *exprs)
+has_inner_placeholder(PlannerInfo *root, RelOptInfo *joinrel)
 {
 	ListCell *cell;
 
-	foreach(cell, pull_var_clause(exprs, PVC_RECURSE_PLACEHOLDERS))
-	{
-		if (lfirst_node(Var, cell)->varattno <= 0)
-			return false;
-	}
-
-	/* One that is computed below the join may have to be NULL above it. */
 	foreach(cell, root->placeholder_list)
 	{
 		PlaceHolderInfo *placeholder = lfirst(cell);
 		Relids relids = IS_OTHER_REL(joinrel) ? joinrel->top_parent_relids : joinrel->relids;
 
 		if (bms_subset_compare(placeholder->ph_eval_at, relids) == BMS_SUBSET1)
-			return false;
+			return true;
 	}
-	return true;
+	return false;
 }
 
 static JoinBlock *
@@ -208,7 +201,8 @@ plan_add_join_path(PlannerInfo *root, RelOptInfo *joinrel, RelOptInfo *outerrel,
 		return;
 
 	local = plan_ordered_clauses(pushed->local_conditions);
-	if (!has_plain_columns(root, joinrel, (Node *) list_make2(joinrel->reltarget->exprs, local)))
+	if (!plan_reads_plain_columns((Node *) list_make2(joinrel->reltarget->exprs, local)) ||
+		has_inner_placeholder(root, joinrel))
 		return;
 
 	estimate_join(root, joinrel, pushed, outer, inner, shipped != NIL);

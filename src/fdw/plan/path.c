@@ -43,6 +43,19 @@ plan_with_conditions(const Pushed *pushed, List *conditions)
 	return copy;
 }
 
+bool
+plan_reads_plain_columns(Node *exprs)
+{
+	ListCell *cell;
+
+	foreach(cell, pull_var_clause(exprs, PVC_RECURSE_PLACEHOLDERS))
+	{
+		if (lfirst_node(Var, cell)->varattno <= 0)
+			return false;
+	}
+	return true;
+}
+
 List *
 plan_ordered_clauses(List *conditions)
 {

@@ -171,20 +171,10 @@ push_distinct(PlannerInfo *root, const Pushed *input, RelOptInfo *rel)
 		add_upper_path(root, rel, target, pushed, pushed->fetched_rows, NIL);
 }
 
-/* Can a scan of columns give this target? */
 static bool
-has_plain_columns(const Pushed *pushed, PathTarget *target)
+can_give_target(const Pushed *pushed, PathTarget *target)
 {
-	ListCell *cell;
-
-	if (pushed->selection.grouped)
-		return true;
-	foreach(cell, pull_var_clause((Node *) target->exprs, PVC_RECURSE_PLACEHOLDERS))
-	{
-		if (lfirst_node(Var, cell)->varattno <= 0)
-			return false;
-	}
-	return true;
+	return pushed->selection.grouped || plan_reads_plain_columns((Node *) target->exprs);
 }
 
 static void
@@ -213,7 +203,7 @@ push_order(PlannerInfo *root, RelOptInfo *input_rel, RelOptInfo *rel)
 			pushed->selection.order = lappend(pushed->selection.order, key);
 		sorted = lappend(sorted, key->expr);
 	}
-	if (!has_plain_columns(pushed, target) || !selection_is_safe(&pushed->selection))
+	if (!can_give_target(pushed, target) || !selection_is_safe(&pushed->selection))
 		return;
 
 	pushed->work += pushed->fetched_rows * cpu_operator_cost * SORT_ROW_WORK;
@@ -242,7 +232,7 @@ push_limit(PlannerInfo *root, const Pushed *input, RelOptInfo *rel, FinalPathExt
 	Cost unused = 0;
 
 	if (!extra->limit_needed || query->limitOption == LIMIT_OPTION_WITH_TIES ||
-		has_local_work(input) || !has_plain_columns(input, target) ||
+		has_local_work(input) || !can_give_target(input, target) ||
 		!is_known_before_scan(query->limitOffset) || !is_known_before_scan(query->limitCount))
 		return;
 

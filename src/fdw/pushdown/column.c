@@ -17,30 +17,6 @@
 /* An endpoint's decimals may have no more digits after the point. */
 #define MAX_ROUNDING_SCALE 9
 
-bool
-type_is_integer(NativeType type)
-{
-	return type == NATIVE_INT2 || type == NATIVE_INT4 || type == NATIVE_INT8;
-}
-
-bool
-type_is_exact(NativeType type)
-{
-	return type_is_integer(type) || type == NATIVE_NUMERIC;
-}
-
-bool
-type_is_float(NativeType type)
-{
-	return type == NATIVE_FLOAT4 || type == NATIVE_FLOAT8;
-}
-
-bool
-type_is_moment(NativeType type)
-{
-	return type == NATIVE_DATE || type == NATIVE_TIMESTAMP || type == NATIVE_TIMESTAMPTZ;
-}
-
 static Oid
 type_oid(NativeType type)
 {

@@ -22,7 +22,7 @@
 #include "term/iri.h"
 #include "term/rdfterm.h"
 
-#define PLACEHOLDER_PREFIX "urn:sparql_fdw:parameter:"
+#define PLACEHOLDER_PREFIX FDW_NS "parameter:"
 
 /* XML Schema asks no more of an implementation. */
 #define PORTABLE_DIGITS 18
@@ -38,7 +38,7 @@ shape_datatype(const TermShape *shape)
 Term
 encoding_nothing(void)
 {
-	return term_iri(STR("urn:sparql_fdw:nothing"));
+	return term_iri(STR(FDW_NS "nothing"));
 }
 
 Term
@@ -183,7 +183,7 @@ encoding_apply(const Encoding *encoding, Datum value)
 		return encode_term(encoding, value);
 	if (encoding->kind == ENCODE_LEXICAL)
 		return term_literal(rdfterm_to_term(value).text, DT_STRING);
-	if (type == NATIVE_DATE || type == NATIVE_TIMESTAMP || type == NATIVE_TIMESTAMPTZ)
+	if (type_is_moment(type))
 		return encode_moment(encoding, type, value);
 	return datum_to_term(datum_converter(encoding->type, -1), value);
 }

@@ -226,8 +226,7 @@ class_pattern(Translation *translation, const Source *source)
 {
 	const RdfTable *table = source->table;
 	TriplePattern *membership =
-		triple_make(source->instance->atom, atom_term(term_iri(STR(RDF_NS "type"))),
-					atom_term(table->class_iri));
+		triple_make(source->instance->atom, RDF_ATOM("type"), atom_term(table->class_iri));
 	List *patterns = list_make1(pattern_bgp(list_make1(membership)));
 
 	for (int i = 0; i < table->column_count; i++)

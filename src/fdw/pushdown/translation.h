@@ -137,10 +137,6 @@ extern List *translation_encode_array(Translation *translation, Expr *array, Enc
 									  const TermShape *shape);
 
 /* column.c */
-extern bool type_is_integer(NativeType type);
-extern bool type_is_exact(NativeType type);
-extern bool type_is_float(NativeType type);
-extern bool type_is_moment(NativeType type);
 extern Operand *column_operand(Translation *translation, const Var *var);
 extern Operand *column_convert(Translation *translation, const Operand *term, Oid type,
 							   int32 typmod, const char *name);

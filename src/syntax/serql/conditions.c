@@ -118,7 +118,6 @@ parse_builtin(Serql *serql)
 	Lexer *lexer = serql->lexer;
 	Str name = lexer->token.text;
 	Builtin builtin;
-	List *args;
 
 	if (!builtin_from_keyword(name, &builtin))
 		lexer_error(lexer, name.data, "expected a function, found \"%.*s\"", name.len, name.data);
@@ -129,9 +128,7 @@ parse_builtin(Serql *serql)
 
 		return arg->kind == EXPR_VARIABLE ? expr_call1(FN_BOUND, arg) : expr_boolean(true);
 	}
-	args = parse_arguments(serql);
-	lexer_check_arity(lexer, name.data, builtin, list_length(args));
-	return expr_call(builtin, args);
+	return lexer_make_call(lexer, name.data, builtin, parse_arguments(serql));
 }
 
 static SparqlExpr *

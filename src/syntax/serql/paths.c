@@ -9,8 +9,6 @@
 #include "algebra/build.h"
 #include "syntax/serql/grammar.h"
 
-#define RDF_ATOM(name) atom_term(term_iri(STR(RDF_NS name)))
-
 /*
  * What stands in the FROM clauses or within one pair of brackets.  Whatever the order of the text,
  * the required parts are matched first, then the optional ones, and then the conditions are tested.
