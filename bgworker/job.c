@@ -23,6 +23,7 @@
 #include "bgworker/bgworker.h"
 #include "bgworker/job.h"
 #include "bgworker/tasks.h"
+#include "compat.h"
 #include "term/attempt.h"
 
 /* Sets our advisory locks apart from those of pg_advisory_lock(), which uses 1 and 2. */
@@ -104,7 +105,8 @@ run_and_record(const Job *job)
 	JobRun run = {job};
 	ErrorData *error = attempt(refresh_as_owner, &run);
 
-	if (error != NULL && error->sqlerrcode == ERRCODE_QUERY_CANCELED && !IsBackgroundWorker)
+	if (error != NULL && error->sqlerrcode == ERRCODE_QUERY_CANCELED &&
+		!AmBackgroundWorkerProcess())
 		ReThrowError(error);
 	if (error != NULL)
 	{

@@ -32,6 +32,7 @@
 
 #include "bgworker/bgworker.h"
 #include "bgworker/tasks.h"
+#include "compat.h"
 
 /* In milliseconds: the least time between two visits to a database, and between two rounds. */
 #define PAUSE 100
@@ -64,7 +65,7 @@ count_commits(void)
 	uint64 count;
 
 	LWLockAcquire(ProcArrayLock, LW_SHARED);
-	count = ShmemVariableCache->xactCompletionCount;
+	count = TransamVariables->xactCompletionCount;
 	LWLockRelease(ProcArrayLock);
 	return count;
 }

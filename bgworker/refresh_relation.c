@@ -27,6 +27,7 @@
 #include "utils/snapmgr.h"
 
 #include "bgworker/job.h"
+#include "compat.h"
 
 typedef struct ViewFiller
 {
@@ -66,7 +67,7 @@ refresh_check_view(const Job *job)
 {
 	check_relation(job->target, "target", (char[]){RELKIND_MATVIEW, '\0'},
 				   "a materialized view, so it needs a source");
-	if (!pg_class_ownercheck(job->target, GetUserId()))
+	if (!object_ownercheck(RelationRelationId, job->target, GetUserId()))
 		aclcheck_error(ACLCHECK_NOT_OWNER, OBJECT_MATVIEW, get_rel_name(job->target));
 }
 
@@ -98,7 +99,7 @@ insert_view_row(TupleTableSlot *row, DestReceiver *receiver)
 	simple_table_tuple_insert(filler->target->ri_RelationDesc, filler->slot);
 	if (filler->target->ri_NumIndices > 0)
 		list_free(ExecInsertIndexTuples(filler->target, filler->slot, filler->estate, false, false,
-										NULL, NIL));
+										NULL, NIL, false));
 	ResetPerTupleExprContext(filler->estate);
 	return true;
 }

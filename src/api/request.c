@@ -15,6 +15,7 @@
 #include "algebra/bindings.h"
 #include "algebra/walk.h"
 #include "api/request.h"
+#include "compat.h"
 #include "engine/engine.h"
 #include "remote/client.h"
 #include "store/access.h"
@@ -294,7 +295,7 @@ request_authorize(const Request *request, AclMode access)
 			store_check_access(InvalidOid, access);
 		return NULL;
 	}
-	result = pg_foreign_server_aclcheck(server, GetUserId(), ACL_USAGE);
+	result = object_aclcheck(ForeignServerRelationId, server, GetUserId(), ACL_USAGE);
 	if (result != ACLCHECK_OK)
 		aclcheck_error(result, OBJECT_FOREIGN_SERVER, request->server_name);
 	if (request->entailment != ENTAILMENT_SIMPLE)

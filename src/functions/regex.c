@@ -147,7 +147,7 @@ count_step(pcre2_callout_block *block, void *arg)
 	int64 moved = (int64) block->current_position - (int64) regex->last_position;
 
 	regex->last_position = block->current_position;
-	regex->steps_left -= 1 + Abs(moved) / BYTES_SCANNED_PER_STEP;
+	regex->steps_left -= 1 + llabs(moved) / BYTES_SCANNED_PER_STEP;
 	if (regex->steps_left < 0)
 		return PCRE2_ERROR_MATCHLIMIT;
 	if ((QueryCancelPending || ProcDiePending) && INTERRUPTS_CAN_BE_PROCESSED())

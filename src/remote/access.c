@@ -13,6 +13,7 @@
 #include "miscadmin.h"
 #include "utils/acl.h"
 
+#include "compat.h"
 #include "remote/access.h"
 #include "remote/settings.h"
 
@@ -46,11 +47,7 @@ usable_servers(Oid user)
 bool
 remote_access_has_usage(Oid server, Oid user)
 {
-#if PG_VERSION_NUM >= 160000
 	return object_aclcheck(ForeignServerRelationId, server, user, ACL_USAGE) == ACLCHECK_OK;
-#else
-	return pg_foreign_server_aclcheck(server, user, ACL_USAGE) == ACLCHECK_OK;
-#endif
 }
 
 /* NULL if the URL is neither the endpoint of one of the servers nor under an allowed prefix. */

@@ -15,6 +15,7 @@
 
 #include "algebra/build.h"
 #include "algebra/walk.h"
+#include "compat.h"
 #include "formats/reader.h"
 #include "remote/answer.h"
 #include "remote/body.h"
@@ -292,11 +293,7 @@ next_distinct_triple(GraphAnswer *self)
 	Datum datum;
 	bool is_null;
 
-#if PG_VERSION_NUM >= 160000
 	while (tuplesort_getdatum(self->sort, true, true, &datum, &is_null, NULL))
-#else
-	while (tuplesort_getdatum(self->sort, true, &datum, &is_null, NULL))
-#endif
 	{
 		bytea *packed = (bytea *) DatumGetPointer(datum);
 

@@ -15,6 +15,7 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
+#include "compat.h"
 #include "store/lock.h"
 #include "store/state.h"
 #include "store/write.h"
@@ -139,5 +140,6 @@ Snapshot
 lock_snapshot(void)
 {
 	/* Rolling back to a savepoint may have released it. */
-	return snapshot_at_lock && LockHeldByMe(&lock_tag, ExclusiveLock) ? snapshot_at_lock : NULL;
+	return snapshot_at_lock && LockHeldByMe(&lock_tag, ExclusiveLock, false) ? snapshot_at_lock :
+																			   NULL;
 }

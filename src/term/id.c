@@ -162,7 +162,7 @@ id_inline_to_value(TermId id, Value *value)
 			value_from_exact(VALUE_DECIMAL, (ExactNumber){number, ID_DECIMAL_SCALE}, value);
 			return;
 		case ID_DATE:
-			if (Abs(number) > MOMENT_MAX_YEAR * 366)
+			if (ABSOLUTE(number) > MOMENT_MAX_YEAR * 366)
 				break;
 			value_from_moment(VALUE_DATE, (Moment){.seconds = number * SECS_PER_DAY}, value);
 			return;

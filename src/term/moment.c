@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "term/moment.h"
+#include "term/number.h"
 
 /*
  * The calendar repeats every 400 years.  Within such a cycle, years are counted from 1 March, so
@@ -94,12 +95,12 @@ moment_add(Moment *moment, const Duration *duration)
 		date.month = (int) floor_modulo(months, MONTHS_PER_YEAR) + 1;
 		date.day = Min(date.day, civil_month_length(date.year, date.month));
 		moment->seconds = civil_to_days(date) * SECS_PER_DAY + moment_second_of_day(moment);
-		if (Abs(moment->seconds) > MAX_SECONDS)
+		if (ABSOLUTE(moment->seconds) > MAX_SECONDS)
 			return false;
 	}
 	moment->seconds += duration->seconds + floor_divide(nanoseconds, NANOS_PER_SECOND);
 	moment->nanoseconds = (int32) floor_modulo(nanoseconds, NANOS_PER_SECOND);
-	return Abs(moment->seconds) <= MAX_SECONDS;
+	return ABSOLUTE(moment->seconds) <= MAX_SECONDS;
 }
 
 bool
@@ -108,7 +109,7 @@ duration_make(int128 months, int128 nanoseconds, Duration *duration)
 	int128 seconds = nanoseconds / NANOS_PER_SECOND;
 
 	if ((months < 0 && nanoseconds > 0) || (months > 0 && nanoseconds < 0) ||
-		Abs(months) > MAX_MONTHS || Abs(seconds) > MAX_SECONDS)
+		ABSOLUTE(months) > MAX_MONTHS || ABSOLUTE(seconds) > MAX_SECONDS)
 		return false;
 	*duration =
 		(Duration){(int64) months, (int64) seconds, (int32) (nanoseconds % NANOS_PER_SECOND)};

@@ -8,6 +8,7 @@
 
 #include "term/chars.h"
 #include "term/moment.h"
+#include "term/number.h"
 
 /* Where a run of digits stops counting: too much for any field, and far from overflowing. */
 #define SATURATED ((int128) PG_INT64_MAX)
@@ -195,7 +196,7 @@ write_fraction(char *p, int32 nanoseconds)
 static char *
 write_date(char *p, CivilDate date)
 {
-	int64 year = Abs(date.year);
+	int64 year = ABSOLUTE(date.year);
 
 	if (date.year < 0)
 		*p++ = '-';
@@ -209,7 +210,7 @@ write_date(char *p, CivilDate date)
 static char *
 write_zone(char *p, const Moment *moment)
 {
-	int minutes = Abs(moment->zone_minutes);
+	int minutes = ABSOLUTE(moment->zone_minutes);
 
 	if (minutes != 0)
 	{
@@ -321,9 +322,9 @@ write_component(char *p, int64 number, char letter)
 Str
 duration_format(const Duration *duration, Datatype datatype)
 {
-	int64 months = Abs(duration->months);
-	int64 seconds = Abs(duration->seconds);
-	int32 nanoseconds = Abs(duration->nanoseconds);
+	int64 months = ABSOLUTE(duration->months);
+	int64 seconds = ABSOLUTE(duration->seconds);
+	int32 nanoseconds = ABSOLUTE(duration->nanoseconds);
 	char *text;
 	char *p;
 

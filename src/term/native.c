@@ -196,8 +196,8 @@ to_interval(Value *value, int32 typmod, Datum *result)
 	const Duration *duration = &value->duration;
 	Interval *interval;
 
-	if (!read_as(value, VALUE_DURATION, DT_DURATION) || Abs(duration->months) > PG_INT32_MAX ||
-		Abs(duration->seconds / SECS_PER_DAY) > PG_INT32_MAX)
+	if (!read_as(value, VALUE_DURATION, DT_DURATION) || ABSOLUTE(duration->months) > PG_INT32_MAX ||
+		ABSOLUTE(duration->seconds / SECS_PER_DAY) > PG_INT32_MAX)
 		return false;
 	interval = palloc(sizeof(Interval));
 	interval->month = (int32) duration->months;
@@ -285,7 +285,8 @@ timetz_to_value(const TimeTzADT *time, Value *value)
 {
 	value_from_moment(VALUE_TIME, moment_from_microseconds(time->time, true), value);
 	value->moment.zone_minutes = (int16) (-time->zone / SECS_PER_MINUTE);
-	return time->zone % SECS_PER_MINUTE == 0 && Abs(value->moment.zone_minutes) <= MAX_ZONE_MINUTES;
+	return time->zone % SECS_PER_MINUTE == 0 &&
+		   ABSOLUTE(value->moment.zone_minutes) <= MAX_ZONE_MINUTES;
 }
 
 static bool

@@ -231,7 +231,7 @@ divide_small(const ExactNumber *a, const ExactNumber *b, ExactNumber *result)
 		return true;
 	}
 	quotient = dividend * powers_of_ten[QUOTIENT_SCALE] / divisor;
-	if (Abs(quotient) < powers_of_ten[QUOTIENT_SCALE + TINY_MAGNITUDE])
+	if (ABSOLUTE(quotient) < powers_of_ten[QUOTIENT_SCALE + TINY_MAGNITUDE])
 		return false;
 	*result = exact_from_scaled(quotient, QUOTIENT_SCALE);
 	return true;

@@ -14,6 +14,9 @@
 
 #define EXACT_MAX_SCALE 18
 
+/* For integers of any width, int128 too. */
+#define ABSOLUTE(number) ((number) < 0 ? -(number) : (number))
+
 /* An integer or decimal: digits / 10^scale, unless "big" is set.  Trailing zeros are allowed. */
 typedef struct ExactNumber
 {

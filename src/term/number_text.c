@@ -133,9 +133,9 @@ scale_exactly(int64 digits, int64 exponent, bool single, double *real)
 	int64 limit = INT64CONST(1) << (single ? FLT_MANT_DIG : DBL_MANT_DIG);
 	double power;
 
-	if (digits > limit || digits < -limit || Abs(exponent) > (single ? 10 : EXACT_MAX_SCALE))
+	if (digits > limit || digits < -limit || ABSOLUTE(exponent) > (single ? 10 : EXACT_MAX_SCALE))
 		return false;
-	power = (double) powers_of_ten[Abs(exponent)];
+	power = (double) powers_of_ten[ABSOLUTE(exponent)];
 	*real = exponent < 0 ? (double) digits / power : (double) digits * power;
 
 	/* A double has over twice a float's digits, so rounding again changes nothing. */

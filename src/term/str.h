@@ -5,6 +5,11 @@
 #ifndef TERM_STR_H
 #define TERM_STR_H
 
+/* Earlier, postgres.h had all of this. */
+#if PG_VERSION_NUM >= 160000
+#include "varatt.h"
+#endif
+
 /* Not NUL-terminated, and does not own its bytes. */
 typedef struct Str
 {

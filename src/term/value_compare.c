@@ -79,7 +79,7 @@ compare_dates(const Moment *a, const Moment *b)
 	int128 distance = moment_instant(a) - moment_instant(b);
 
 	if (a->has_zone != b->has_zone &&
-		Abs(distance) <= (int64) MAX_ZONE_MINUTES * SECS_PER_MINUTE * NANOS_PER_SECOND)
+		ABSOLUTE(distance) <= (int64) MAX_ZONE_MINUTES * SECS_PER_MINUTE * NANOS_PER_SECOND)
 		return COMPARE_ERROR;
 	return (Comparison) THREE_WAY(distance, 0);
 }
@@ -117,7 +117,7 @@ compare_durations(const Duration *a, const Duration *b)
 			return COMPARE_ERROR;
 		sum += compare_moments(&a_end, &b_end);
 	}
-	return Abs(sum) == lengthof(starts) ? (Comparison) THREE_WAY(sum, 0) : COMPARE_ERROR;
+	return ABSOLUTE(sum) == lengthof(starts) ? (Comparison) THREE_WAY(sum, 0) : COMPARE_ERROR;
 }
 
 Comparison

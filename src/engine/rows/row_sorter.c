@@ -10,6 +10,7 @@
 #include "utils/tuplesort.h"
 #include "utils/typcache.h"
 
+#include "compat.h"
 #include "engine/rows/row_sorter.h"
 
 struct RowSorter
@@ -55,11 +56,7 @@ row_sorter_next(RowSorter *sorter)
 		tuplesort_performsort(sorter->sort);
 	sorter->sorted = true;
 
-#if PG_VERSION_NUM >= 160000
 	if (!tuplesort_getdatum(sorter->sort, true, true, &packed, &is_null, NULL))
-#else
-	if (!tuplesort_getdatum(sorter->sort, true, &packed, &is_null, NULL))
-#endif
 		return NULL;
 	memcpy(sorter->row, VARDATA(DatumGetPointer(packed)), sorter->width * sizeof(TermId));
 	pfree(DatumGetPointer(packed));

@@ -35,6 +35,32 @@ typedef struct KeyJoin
 
 static set_join_pathlist_hook_type previous_hook;
 
+#if PG_VERSION_NUM >= 160000
+/*
+ * A column is marked with the outer joins that may have made it NULL.  The scan row has one place
+ * for it, so every mention takes the marks that it has among the join's results.
+ */
+static Node *
+mark_as_in_results(Node *node, List *results)
+{
+	ListCell *cell;
+
+	if (node == NULL || !(IsA(node, Var) || IsA(node, PlaceHolderVar)))
+		return expression_tree_mutator(node, mark_as_in_results, results);
+	foreach(cell, results)
+	{
+		Node *result = lfirst(cell);
+
+		if (nodeTag(result) == nodeTag(node) &&
+			(IsA(node, Var) ? ((Var *) node)->varno == ((Var *) result)->varno &&
+								  ((Var *) node)->varattno == ((Var *) result)->varattno :
+							  ((PlaceHolderVar *) node)->phid == ((PlaceHolderVar *) result)->phid))
+			return copyObject(result);
+	}
+	return node;
+}
+#endif
+
 static Plan *
 create_join_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *tlist, List *clauses,
 				 List *children)
@@ -57,6 +83,18 @@ create_join_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *tli
 	plan->custom_exprs = list_make2(join->equalities, plan_ordered_clauses(join->conditions));
 	plan->custom_private = list_make2(makeInteger(join->type), makeInteger(join->batch_size));
 	plan->methods = &keyjoin_scan_methods;
+
+#if PG_VERSION_NUM >= 160000
+	{
+		List *results =
+			pull_var_clause((Node *) list_make2(rel->reltarget->exprs, plan->scan.plan.qual),
+							PVC_INCLUDE_PLACEHOLDERS);
+
+		plan->custom_scan_tlist =
+			(List *) mark_as_in_results((Node *) plan->custom_scan_tlist, results);
+		plan->custom_exprs = (List *) mark_as_in_results((Node *) plan->custom_exprs, results);
+	}
+#endif
 	return &plan->scan.plan;
 }
 

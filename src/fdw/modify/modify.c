@@ -19,6 +19,7 @@
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
+#include "compat.h"
 #include "fdw/modify.h"
 #include "fdw/modify/column_term.h"
 #include "fdw/modify/packed.h"
@@ -155,11 +156,7 @@ create_state(EState *estate, ResultRelInfo *target, CmdType operation)
 {
 	ModifyState *state = palloc0(sizeof(ModifyState));
 	const RdfTable *table = table_get(RelationGetRelid(target->ri_RelationDesc));
-	Index index = target->ri_RangeTableIndex != 0 ?
-					  target->ri_RangeTableIndex :
-					  target->ri_RootResultRelInfo->ri_RangeTableIndex;
-	RangeTblEntry *entry = exec_rt_fetch(index, estate);
-	Oid user = OidIsValid(entry->checkAsUser) ? entry->checkAsUser : GetUserId();
+	Oid user = ExecGetResultRelCheckAsUser(target, estate);
 
 	row_writer_check_table(table, operation);
 	table_check_access(table, rights_for(operation));

@@ -10,6 +10,7 @@
 #include "optimizer/pathnode.h"
 #include "optimizer/paths.h"
 
+#include "compat.h"
 #include "fdw/plan/plan.h"
 
 /* What a server spends on a row of a join, in units of cpu_operator_cost. */
@@ -220,8 +221,8 @@ joins_on_blank_nodes(PlannerInfo *root, RelOptInfo *a, RelOptInfo *b)
 	ListCell *cell;
 
 	if (a->has_eclass_joins && b->has_eclass_joins)
-		conditions =
-			list_concat(conditions, generate_join_implied_equalities(root, both, a->relids, b));
+		conditions = list_concat(conditions,
+								 generate_join_implied_equalities(root, both, a->relids, b, NULL));
 
 	selection.block = join_blocks(selection.block, plan_pushed(b)->selection.block, JOIN_INNER);
 	foreach(cell, conditions)

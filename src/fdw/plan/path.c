@@ -9,6 +9,7 @@
 #include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
 
+#include "compat.h"
 #include "fdw/plan/plan.h"
 
 Pushed *
@@ -160,13 +161,14 @@ plan_make_path(PlannerInfo *root, RelOptInfo *rel, PathTarget *target, Pushed *p
 		startup += pushed->work;
 
 	if (IS_SIMPLE_REL(rel))
-		return create_foreignscan_path(root, rel, target, rows, startup, total, pathkeys,
-									   rel->lateral_relids, NULL, private);
+		return create_foreignscan_path(root, rel, target, rows, PATH_COSTS(startup, total),
+									   pathkeys, rel->lateral_relids, NULL,
+									   FOREIGN_PATH_PRIVATE(private));
 	if (IS_JOIN_REL(rel))
-		return create_foreign_join_path(root, rel, target, rows, startup, total, pathkeys, NULL,
-										NULL, private);
-	return create_foreign_upper_path(root, rel, target, rows, startup, total, pathkeys, NULL,
-									 private);
+		return create_foreign_join_path(root, rel, target, rows, PATH_COSTS(startup, total),
+										pathkeys, NULL, NULL, FOREIGN_PATH_PRIVATE(private));
+	return create_foreign_upper_path(root, rel, target, rows, PATH_COSTS(startup, total), pathkeys,
+									 NULL, FOREIGN_PATH_PRIVATE(private));
 }
 
 void

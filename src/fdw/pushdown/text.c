@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "access/htup_details.h"
 #include "catalog/pg_collation.h"
 #include "catalog/pg_database.h"
 #include "mb/pg_wchar.h"
@@ -12,9 +13,9 @@
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
-#include "utils/pg_locale.h"
 #include "utils/syscache.h"
 
+#include "compat.h"
 #include "fdw/pushdown/translation.h"
 
 typedef struct Locale
@@ -41,17 +42,17 @@ collation_locale(Oid collation)
 	HeapTuple tuple =
 		SearchSysCache1(cache, ObjectIdGetDatum(is_default ? MyDatabaseId : collation));
 	Locale locale;
+	char provider;
 
 	if (!HeapTupleIsValid(tuple))
 		elog(ERROR, "cache lookup failed for collation %u", collation);
 
-	locale.is_icu =
-		(is_default ? ((Form_pg_database) GETSTRUCT(tuple))->datlocprovider :
-					  ((Form_pg_collation) GETSTRUCT(tuple))->collprovider) == COLLPROVIDER_ICU;
-	if (locale.is_icu)
-		locale.collate = locale.ctype = catalog_text(cache, tuple,
-													 is_default ? Anum_pg_database_daticulocale :
-																  Anum_pg_collation_colliculocale);
+	provider = is_default ? ((Form_pg_database) GETSTRUCT(tuple))->datlocprovider :
+							((Form_pg_collation) GETSTRUCT(tuple))->collprovider;
+	locale.is_icu = provider == COLLPROVIDER_ICU;
+	if (provider != COLLPROVIDER_LIBC)
+		locale.collate = locale.ctype = catalog_text(
+			cache, tuple, is_default ? Anum_pg_database_datlocale : Anum_pg_collation_colllocale);
 	else
 	{
 		locale.collate = catalog_text(
@@ -61,6 +62,12 @@ collation_locale(Oid collation)
 	}
 	ReleaseSysCache(tuple);
 	return locale;
+}
+
+static bool
+is_c(const char *name)
+{
+	return strcmp(name, "C") == 0 || strcmp(name, "POSIX") == 0;
 }
 
 bool
@@ -76,11 +83,10 @@ text_sorts_by_code_point(Oid collation)
 
 	if (!OidIsValid(collation))
 		return false;
-	if (lc_collate_is_c(collation))
-		return true;
 	locale = collation_locale(collation);
-	return !locale.is_icu && (pg_strcasecmp(locale.collate, "C.UTF-8") == 0 ||
-							  pg_strcasecmp(locale.collate, "C.utf8") == 0);
+	return !locale.is_icu &&
+		   (is_c(locale.collate) || pg_strcasecmp(locale.collate, "C.UTF-8") == 0 ||
+			pg_strcasecmp(locale.collate, "C.utf8") == 0);
 }
 
 CaseRules
@@ -92,10 +98,10 @@ text_case_rules(Oid collation)
 
 	if (!OidIsValid(collation))
 		return CASE_TAILORED;
-	if (lc_ctype_is_c(collation))
+	locale = collation_locale(collation);
+	if (!locale.is_icu && is_c(locale.ctype))
 		return CASE_ASCII;
 
-	locale = collation_locale(collation);
 	for (int i = 0; i < lengthof(tailored); i++)
 	{
 		size_t length = strlen(tailored[i]);
@@ -104,7 +110,7 @@ text_case_rules(Oid collation)
 			!isalpha((unsigned char) locale.ctype[length]))
 			return CASE_TAILORED;
 	}
-	return locale.is_icu ? CASE_FULL : CASE_SIMPLE;
+	return locale.is_icu || strcmp(locale.ctype, "PG_UNICODE_FAST") == 0 ? CASE_FULL : CASE_SIMPLE;
 }
 
 /* NULL unless the expression is a constant of a text type. */

@@ -10,7 +10,9 @@
 
 #include "nodes/nodeFuncs.h"
 #include "optimizer/clauses.h"
+#include "optimizer/optimizer.h"
 
+#include "compat.h"
 #include "fdw/pushdown/translation.h"
 
 /* An equality of two columns, and what each side contributes. */
@@ -121,20 +123,41 @@ key_class(Translation *translation, Var *column, KeyKind kind)
 	return key;
 }
 
+/* The Vars in a set that the planner has found among these conditions. */
+static List *
+columns_in(List *set, List *conditions)
+{
+#if PG_VERSION_NUM >= 160000
+	List *vars = NIL;
+	ListCell *cell;
+
+	foreach(cell, pull_var_clause((Node *) conditions, PVC_RECURSE_PLACEHOLDERS))
+	{
+		const Var *var = lfirst(cell);
+
+		if (mbms_is_member(var->varno, var->varattno - FirstLowInvalidHeapAttributeNumber, set))
+			vars = lappend(vars, lfirst(cell));
+	}
+	return vars;
+#else
+	return set;
+#endif
+}
+
 /* Makes the columns that must not be NULL for the conditions to hold into required ones. */
 void
 unify_promote(Unifier *unifier, List *conditions)
 {
 	ListCell *cell;
 
-	foreach(cell, find_nonnullable_vars((Node *) conditions))
+	foreach(cell, columns_in(find_nonnullable_vars((Node *) conditions), conditions))
 	{
 		Slot *slot = own_slot(unifier, lfirst(cell));
 
 		if (slot != NULL && !slot->bound)
 			slot->bound = slot->promoted = true;
 	}
-	foreach(cell, find_forced_null_vars((Node *) conditions))
+	foreach(cell, columns_in(find_forced_null_vars((Node *) conditions), conditions))
 	{
 		Slot *slot = own_slot(unifier, lfirst(cell));
 

@@ -13,6 +13,7 @@
 #include "utils/memutils.h"
 #include "utils/wait_event.h"
 
+#include "compat.h"
 #include "remote/http/multi.h"
 
 #define MAX_IDLE_CONNECTIONS 64L
@@ -86,11 +87,7 @@ rebuild_wait_set(void)
 	if (wait_set != NULL)
 		FreeWaitEventSet(wait_set);
 	wait_set = NULL;
-#if PG_VERSION_NUM >= 170000
 	wait_set = CreateWaitEventSet(NULL, socket_count + 2);
-#else
-	wait_set = CreateWaitEventSet(TopMemoryContext, socket_count + 2);
-#endif
 	AddWaitEventToSet(wait_set, WL_LATCH_SET, PGINVALID_SOCKET, MyLatch, NULL);
 	if (IsUnderPostmaster)
 		AddWaitEventToSet(wait_set, WL_EXIT_ON_PM_DEATH, PGINVALID_SOCKET, NULL, NULL);
