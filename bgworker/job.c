@@ -15,6 +15,7 @@
 #include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/guc.h"
+#include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
 #include "utils/timestamp.h"
@@ -64,6 +65,13 @@ job_restore(SavedIdentity saved)
 	SetUserIdAndSecContext(saved.user, saved.security_context);
 }
 
+char *
+job_relation_name(Oid relid)
+{
+	return quote_qualified_identifier(get_namespace_name(get_rel_namespace(relid)),
+									  get_rel_name(relid));
+}
+
 static bool
 acquire_lock(const char *name, bool for_session, bool wait)
 {
@@ -80,6 +88,12 @@ job_try_lock(const char *name)
 	return acquire_lock(name, false, false);
 }
 
+static bool
+has_owner(const Job *job)
+{
+	return SearchSysCacheExists1(AUTHOID, ObjectIdGetDatum(job->owner));
+}
+
 static void
 refresh_as_owner(void *arg)
 {
@@ -87,9 +101,10 @@ refresh_as_owner(void *arg)
 	const Job *job = run->job;
 	SavedIdentity saved;
 
-	if (!SearchSysCacheExists1(AUTHOID, ObjectIdGetDatum(job->owner)))
+	if (!has_owner(job))
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
-				errmsg("the owner of job \"%s\" no longer exists", job->name));
+				errmsg("the owner of job \"%s\" no longer exists", job->name),
+				errhint("Any role may schedule the job again, or unschedule it."));
 	saved = job_become(job->owner);
 	PushActiveSnapshot(GetTransactionSnapshot());
 	job_methods[job->kind].check(job);
@@ -153,7 +168,7 @@ find_own_job(const char *name, bool missing_ok)
 	if (job == NULL && !missing_ok)
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT), errmsg("job \"%s\" does not exist", name),
 				errhint("The view rdf.jobs lists your jobs."));
-	if (job != NULL && !has_privs_of_role(GetUserId(), job->owner))
+	if (job != NULL && has_owner(job) && !has_privs_of_role(GetUserId(), job->owner))
 		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
 				errmsg("must be owner of job \"%s\"", name));
 	return job;
@@ -263,11 +278,13 @@ PG_FUNCTION_INFO_V1(rdf_run_job);
 Datum
 rdf_run_job(PG_FUNCTION_ARGS)
 {
-	const Job *job;
+	const char *name = optional_text(fcinfo, 0);
 
 	PreventCommandIfReadOnly("rdf.run_job()");
-	job = lock_own_job(optional_text(fcinfo, 0), false, false);
-	job_catalog_start_run(job->name);
+	lock_own_job(name, false, false);
+	job_catalog_start_run(name);
 	tasks_request_visit();
-	PG_RETURN_TEXT_P(cstring_to_text(run_and_record(job)));
+
+	/* Starting a restored job may have found what it refers to, its owner included. */
+	PG_RETURN_TEXT_P(cstring_to_text(run_and_record(find_own_job(name, false))));
 }

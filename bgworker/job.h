@@ -29,6 +29,7 @@ typedef struct Job
 	TimestampTz next_run;
 	const char *etag; /* of the document that the graph holds; either may be NULL */
 	const char *last_modified;
+	int64 graph_size; /* as that document left it */
 } Job;
 
 typedef struct JobOutcome
@@ -37,6 +38,7 @@ typedef struct JobOutcome
 	int64 rows;
 	const char *etag;
 	const char *last_modified;
+	int64 graph_size;
 	ErrorData *error; /* NULL unless it failed */
 } JobOutcome;
 
@@ -51,6 +53,9 @@ typedef struct SavedIdentity
 /* Acts as a role, with a safe search_path.  An error undoes this, as does job_restore(). */
 extern SavedIdentity job_become(Oid role);
 extern void job_restore(SavedIdentity saved);
+
+/* Quoted, with its schema. */
+extern char *job_relation_name(Oid relid);
 
 /* The lock that keeps a job from overlapping itself or changing.  Held until commit. */
 extern bool job_try_lock(const char *name);

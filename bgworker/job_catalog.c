@@ -25,8 +25,9 @@
 #define BACKOFF "least(least(j.every, '2 s') * 2 ^ least(failures, 30), greatest(j.every, '5 min'))"
 
 #define SELECT_JOBS                                                                                \
-	"SELECT name, kind, owner, target, source_table, source, server, graph, "                      \
-	"       coalesce(next_run, 'infinity'), etag, last_modified "                                  \
+	"SELECT name, kind, rdf_store.referent(owner), rdf_store.referent(target), "                   \
+	"  rdf_store.referent(source_table), source, server, graph, "                                  \
+	"  coalesce(next_run, 'infinity'), etag, last_modified, graph_size "                           \
 	"FROM rdf_store.jobs LEFT JOIN rdf_store.job_states USING (name) "
 
 typedef struct Parameter
@@ -44,10 +45,18 @@ text_parameter(const char *value)
 	return (Parameter){TEXTOID, value != NULL ? CStringGetTextDatum(value) : 0, value == NULL};
 }
 
+/* These two are in the text form of rdf_store.reference. */
 static Parameter
-oid_parameter(Oid value)
+role_parameter(Oid role)
 {
-	return (Parameter){OIDOID, ObjectIdGetDatum(value), !OidIsValid(value)};
+	return text_parameter(psprintf("role %s", quote_identifier(GetUserNameFromId(role, false))));
+}
+
+static Parameter
+relation_parameter(Oid relid)
+{
+	return text_parameter(OidIsValid(relid) ? psprintf("relation %s", job_relation_name(relid)) :
+											  NULL);
 }
 
 /* Runs as a superuser, since no role has rights on the tables. */
@@ -139,6 +148,7 @@ read_job(HeapTuple tuple)
 	job->next_run = DatumGetTimestampTz(datum_field(tuple, 9));
 	job->etag = text_field(tuple, 10);
 	job->last_modified = text_field(tuple, 11);
+	job->graph_size = DatumGetInt64(datum_field(tuple, 12));
 	return job;
 }
 
@@ -163,13 +173,22 @@ job_catalog_origin(const char *name)
 {
 	Parameter parameter = text_parameter(name);
 	List *origins = select_rows(
-		"SELECT server FROM rdf_store.jobs WHERE name = $1 AND server IS NOT NULL "
-		"UNION SELECT substring(source FROM '^[a-z]+://([^/?#]*)') FROM rdf_store.jobs "
-		"  WHERE name = $1 AND source ~ '^[a-z]+://' "
-		"UNION SELECT srvname::text FROM rdf_store.jobs, pg_foreign_table, pg_foreign_server s "
-		"  WHERE name = $1 AND s.oid = ftserver AND (ftrelid = source_table OR ftrelid IN ("
-		"    SELECT refobjid FROM pg_rewrite r JOIN pg_depend ON objid = r.oid "
-		"    WHERE classid = 'pg_rewrite'::regclass AND ev_class IN (target, source_table))) "
+		"WITH RECURSIVE job AS (SELECT * FROM rdf_store.jobs WHERE name = $1), "
+		"used (catalog, object) AS ("
+		"  SELECT 'pg_class'::regclass::oid, rdf_store.referent(coalesce(source_table, target)) "
+		"  FROM job "
+		"  UNION SELECT next.* FROM used, LATERAL ("
+		"    SELECT refclassid, refobjid FROM pg_rewrite r JOIN pg_depend ON objid = r.oid "
+		"    WHERE classid = 'pg_rewrite'::regclass AND ev_class = object "
+		"    UNION SELECT catalog, inhrelid FROM pg_inherits WHERE inhparent = object) next "
+		"  WHERE catalog = 'pg_class'::regclass) "
+		"SELECT server FROM job WHERE server IS NOT NULL "
+		"UNION SELECT substring(source FROM '^[a-z]+://([^/?#]*)') FROM job "
+		"  WHERE source ~ '^[a-z]+://' "
+		"UNION SELECT srvname::text FROM used, pg_foreign_table, pg_foreign_server s "
+		"  WHERE catalog = 'pg_class'::regclass AND ftrelid = object AND s.oid = ftserver "
+		"UNION SELECT 'whatever a function asks' FROM used "
+		"  WHERE catalog = 'pg_proc'::regclass "
 		"ORDER BY 1",
 		&parameter, 1, read_name);
 	const char *first = origins != NIL ? linitial(origins) : NULL;
@@ -181,15 +200,16 @@ void
 job_catalog_add(const Job *job, Interval *every)
 {
 	Parameter parameters[] = {
-		text_parameter(job->name),	 text_parameter(kind_names[job->kind]),
-		oid_parameter(job->owner),	 {INTERVALOID, IntervalPGetDatum(every), false},
-		oid_parameter(job->target),	 oid_parameter(job->source_table),
-		text_parameter(job->source), text_parameter(job->server),
+		text_parameter(job->name),		 text_parameter(kind_names[job->kind]),
+		role_parameter(job->owner),		 {INTERVALOID, IntervalPGetDatum(every), false},
+		relation_parameter(job->target), relation_parameter(job->source_table),
+		text_parameter(job->source),	 text_parameter(job->server),
 		text_parameter(job->graph)};
 
 	/* In one statement, or the trigger would take the job for a restored one. */
 	change_rows("WITH state AS (INSERT INTO rdf_store.job_states VALUES ($1, now())) "
-				"INSERT INTO rdf_store.jobs VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
+				"INSERT INTO rdf_store.jobs VALUES ($1, $2, $3::rdf_store.reference, $4, "
+				"  $5::rdf_store.reference, $6::rdf_store.reference, $7, $8, $9)",
 				parameters, lengthof(parameters));
 }
 
@@ -211,12 +231,26 @@ close_interrupted_runs(const char *name)
 			   name);
 }
 
+/* Gives a restored job its state.  What it refers to may have been restored after it. */
+static void
+take_up(const char *name)
+{
+	change_job("WITH state AS ("
+			   "  INSERT INTO rdf_store.job_states SELECT name, now() FROM rdf_store.jobs "
+			   "  WHERE name = $1 ON CONFLICT DO NOTHING RETURNING name) "
+			   "UPDATE rdf_store.jobs SET owner = owner::text::rdf_store.reference, "
+			   "  target = target::text::rdf_store.reference, "
+			   "  source_table = source_table::text::rdf_store.reference "
+			   "WHERE name = (TABLE state)",
+			   name);
+}
+
 /* The next run is set as if this one had failed, so that one that kills its process backs off. */
 void
 job_catalog_start_run(const char *name)
 {
 	close_interrupted_runs(name);
-	change_job("INSERT INTO rdf_store.job_states VALUES ($1, now()) ON CONFLICT DO NOTHING", name);
+	take_up(name);
 	change_job("WITH state AS ("
 			   "  UPDATE rdf_store.job_states s "
 			   "  SET runs = runs + 1, next_run = clock_timestamp() + " BACKOFF " "
@@ -253,7 +287,8 @@ job_catalog_finish_run(const char *name, const JobOutcome *outcome)
 		text_parameter(error != NULL ? error_text(error) : NULL),
 		text_parameter(error != NULL ? unpack_sql_state(error->sqlerrcode) : NULL),
 		text_parameter(outcome->etag),
-		text_parameter(outcome->last_modified)};
+		text_parameter(outcome->last_modified),
+		{INT8OID, Int64GetDatum(outcome->graph_size), false}};
 
 	change_rows("WITH run AS ("
 				"  UPDATE rdf_store.job_runs SET status = $2, rows = $3, error = left($4, 4000), "
@@ -264,7 +299,8 @@ job_catalog_finish_run(const char *name, const JobOutcome *outcome)
 				"  next_run = CASE $2 WHEN 'failed' THEN finished_at + " BACKOFF " "
 				"    ELSE started_at + every END, "
 				"  etag = CASE $2 WHEN 'succeeded' THEN $6 ELSE etag END, "
-				"  last_modified = CASE $2 WHEN 'succeeded' THEN $7 ELSE last_modified END "
+				"  last_modified = CASE $2 WHEN 'succeeded' THEN $7 ELSE last_modified END, "
+				"  graph_size = CASE $2 WHEN 'succeeded' THEN $8 ELSE graph_size END "
 				"FROM run, rdf_store.jobs j WHERE s.name = $1 AND j.name = $1",
 				parameters, lengthof(parameters));
 }
@@ -325,8 +361,6 @@ job_catalog_tidy(void)
 		return false;
 	foreach(cell, restored)
 		if (job_try_lock(lfirst(cell)))
-			change_job("INSERT INTO rdf_store.job_states SELECT name, now() FROM rdf_store.jobs "
-					   "WHERE name = $1 ON CONFLICT DO NOTHING",
-					   lfirst(cell));
+			take_up(lfirst(cell));
 	return true;
 }

@@ -10,7 +10,6 @@
 #include "miscadmin.h"
 #include "utils/acl.h"
 #include "utils/memutils.h"
-#include "utils/snapmgr.h"
 
 #include "bgworker/job.h"
 #include "engine/engine.h"
@@ -107,15 +106,16 @@ spool_query(const Job *job, GraphCopy *copy)
 	solutions_close(triples);
 }
 
-static bool
-graph_exists(const Term *graph)
+/* -1 if there is no such graph. */
+static int64
+graph_size(const Term *graph)
 {
-	Store *store = store_open(GetActiveSnapshot());
+	Store *store = store_open_latest();
 	TermId id = store_find_term(store, graph);
-	bool exists = id != UNBOUND_ID && store_has_graph(store, id);
+	int64 size = id != UNBOUND_ID && store_has_graph(store, id) ? store_graph_size(store, id) : -1;
 
 	store_close(store);
-	return exists;
+	return size;
 }
 
 static char *
@@ -132,7 +132,8 @@ spool_document(const Job *job, GraphCopy *copy, JobOutcome *outcome)
 	Fetched *document;
 	Reader *reader;
 
-	if (graph_exists(&copy->graph))
+	/* A graph that somebody has cleared, or added to, is loaded again. */
+	if (graph_size(&copy->graph) == job->graph_size)
 	{
 		fetch.etag = job->etag;
 		fetch.last_modified = job->last_modified;
@@ -181,6 +182,7 @@ refresh_graph(const Job *job, JobOutcome *outcome)
 			store_create_graph(copy.writer, &copy.graph);
 		quad_spool_drain(copy.spool, insert_quad, &copy);
 		store_write_finish(copy.writer);
+		outcome->graph_size = graph_size(&copy.graph);
 	}
 	outcome->rows = copy.triples;
 	MemoryContextSwitchTo(caller);

@@ -229,17 +229,10 @@ refresh_check_table(const Job *job)
 		check_no_cascade(lfirst_oid(cell));
 }
 
-static char *
-qualified_name(Oid relid)
-{
-	return quote_qualified_identifier(get_namespace_name(get_rel_namespace(relid)),
-									  get_rel_name(relid));
-}
-
 void
 refresh_table(const Job *job, JobOutcome *outcome)
 {
-	char *target = qualified_name(job->target);
+	char *target = job_relation_name(job->target);
 	char *columns = shared_columns(job);
 
 	/*
@@ -252,7 +245,7 @@ refresh_table(const Job *job, JobOutcome *outcome)
 						 "INSERT INTO %s (%s) OVERRIDING SYSTEM VALUE "
 						 "SELECT %s FROM %s WHERE (SELECT count(*) FROM old) >= 0",
 						 target, target, target, columns, columns,
-						 qualified_name(job->source_table)),
+						 job_relation_name(job->source_table)),
 				false, 0);
 	outcome->rows = (int64) SPI_processed;
 	SPI_finish();

@@ -107,6 +107,9 @@ send_request(XactEvent event, void *arg)
 void
 tasks_set_up(void)
 {
+	if (max_worker_processes <= RESERVED_PROCESSES)
+		ereport(WARNING, errmsg("sparql_fdw may have no process left for its scheduled jobs"),
+				errhint("Set max_worker_processes to %d or more.", RESERVED_PROCESSES + 1));
 	next_shmem_request = shmem_request_hook;
 	shmem_request_hook = request_board;
 	next_shmem_startup = shmem_startup_hook;

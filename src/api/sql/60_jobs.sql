@@ -1,23 +1,52 @@
 -- Background work.  Only the library reads and writes these tables.
 
+-- A role or a relation, by its OID and its name.  bgworker/reference.c says why.
+CREATE TYPE rdf_store.reference;
+CREATE FUNCTION rdf_store.reference_in(cstring) RETURNS rdf_store.reference
+	AS 'MODULE_PATHNAME', 'rdf_reference_in' LANGUAGE C STABLE STRICT;
+CREATE FUNCTION rdf_store.reference_out(rdf_store.reference) RETURNS cstring
+	AS 'MODULE_PATHNAME', 'rdf_reference_out' LANGUAGE C STABLE STRICT;
+CREATE TYPE rdf_store.reference (
+	INPUT = rdf_store.reference_in, OUTPUT = rdf_store.reference_out, ALIGNMENT = int4);
+
+-- Zero if there was nothing of that name.
+CREATE FUNCTION rdf_store.referent(rdf_store.reference) RETURNS oid
+	AS 'MODULE_PATHNAME', 'rdf_referent' LANGUAGE C IMMUTABLE STRICT;
+
 CREATE TABLE rdf_store.jobs (
 	name text COLLATE "C" PRIMARY KEY,
 	kind text NOT NULL CHECK (kind IN ('view', 'table', 'graph')),
-	owner regrole NOT NULL,
+	owner rdf_store.reference NOT NULL,
 	every interval NOT NULL,
-	target regclass,
-	source_table regclass,
+	target rdf_store.reference,
+	source_table rdf_store.reference,
 	source text,
 	server text,
 	graph text
 );
 
--- A dropped role or table leaves a number that would mean something else in another database.
+-- The name of a dropped role or table may have passed to another.
 SELECT pg_catalog.pg_extension_config_dump('rdf_store.jobs', $$
-	WHERE owner IN (SELECT oid FROM pg_catalog.pg_roles)
-	  AND (target IS NULL OR target IN (SELECT oid FROM pg_catalog.pg_class))
-	  AND (source_table IS NULL OR source_table IN (SELECT oid FROM pg_catalog.pg_class))
+	WHERE rdf_store.referent(owner) IN (SELECT oid FROM pg_catalog.pg_roles UNION ALL SELECT 0)
+	  AND ARRAY[coalesce(rdf_store.referent(target), 0), coalesce(rdf_store.referent(source_table), 0)]
+		  <@ ARRAY(SELECT oid FROM pg_catalog.pg_class UNION ALL SELECT 0)
 $$);
+
+-- A job runs as its owner, and pg_write_all_data may write to any table.
+CREATE FUNCTION rdf_store.check_job_owner() RETURNS trigger
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+	IF NOT pg_has_role(rdf_store.referent(NEW.owner), 'USAGE') THEN
+		RAISE insufficient_privilege USING MESSAGE = format('must be owner of job "%s"', NEW.name);
+	END IF;
+	RETURN NEW;
+END
+$$;
+REVOKE ALL ON FUNCTION rdf_store.check_job_owner FROM PUBLIC;
+
+CREATE TRIGGER check_owner BEFORE INSERT OR UPDATE ON rdf_store.jobs
+	FOR EACH ROW EXECUTE FUNCTION rdf_store.check_job_owner();
+ALTER TABLE rdf_store.jobs ENABLE ALWAYS TRIGGER check_owner;
 
 -- Not dumped: a restored job starts afresh, once the restore is over.
 CREATE TABLE rdf_store.job_states (
@@ -26,7 +55,8 @@ CREATE TABLE rdf_store.job_states (
 	failures integer NOT NULL DEFAULT 0,
 	runs bigint NOT NULL DEFAULT 0,
 	etag text,
-	last_modified text
+	last_modified text,
+	graph_size bigint	-- when those two were noted
 );
 
 CREATE FUNCTION rdf_store.note_restored_jobs() RETURNS trigger
@@ -51,19 +81,21 @@ CREATE TABLE rdf_store.job_runs (
 CREATE INDEX job_runs_running ON rdf_store.job_runs (name) WHERE status = 'running';
 
 CREATE VIEW rdf.jobs WITH (security_barrier) AS
-	SELECT j.name, j.kind, j.every, j.target, coalesce(j.source_table::text, j.source) AS source,
-		   j.server, j.graph, j.owner, s.next_run, coalesce(s.failures, 0) AS failures,
+	SELECT j.name, j.kind, j.every, rdf_store.referent(j.target)::regclass AS target,
+		   coalesce(rdf_store.referent(j.source_table)::regclass::text, j.source) AS source,
+		   j.server, j.graph, rdf_store.referent(j.owner)::regrole AS owner, s.next_run,
+		   coalesce(s.failures, 0) AS failures,
 		   r.started_at AS last_run, r.status AS last_status, r.error AS last_error
 	FROM rdf_store.jobs j
 		LEFT JOIN rdf_store.job_states s ON s.name = j.name
 		LEFT JOIN rdf_store.job_runs r ON r.name = s.name AND r.run = s.runs
-	WHERE pg_catalog.pg_has_role(j.owner::oid, 'USAGE');
+	WHERE pg_catalog.pg_has_role(rdf_store.referent(j.owner), 'USAGE');
 COMMENT ON VIEW rdf.jobs IS 'the scheduled refreshes that you own';
 
 CREATE VIEW rdf.job_runs WITH (security_barrier) AS
 	SELECT r.name, r.started_at, r.status, r.rows, r.error, r.sqlstate, r.finished_at, r.run
 	FROM rdf_store.job_runs r JOIN rdf_store.jobs j ON j.name = r.name
-	WHERE pg_catalog.pg_has_role(j.owner::oid, 'USAGE');
+	WHERE pg_catalog.pg_has_role(rdf_store.referent(j.owner), 'USAGE');
 COMMENT ON VIEW rdf.job_runs IS 'the latest runs of your scheduled refreshes';
 
 GRANT SELECT ON rdf.jobs, rdf.job_runs TO PUBLIC;

@@ -14,6 +14,7 @@ CREATE TABLE rdf_store.text_entries (
 	words tsvector	-- NULL for a literal that is too long
 );
 ALTER TABLE rdf_store.text_entries ALTER words SET STORAGE EXTERNAL;
+ALTER TABLE rdf_store.text_entries REPLICA IDENTITY FULL;	-- or a publication would forbid DELETE
 CREATE INDEX text_entries_words ON rdf_store.text_entries USING gin (words)
 	WITH (gin_pending_list_limit = 65536);
 CREATE INDEX text_entries_long ON rdf_store.text_entries (index) WHERE words IS NULL;
