@@ -35,7 +35,12 @@ choose_format(const Reader *reader)
 	const Input *input = &reader->input;
 	Content content = sniff_content(str_make(input->next, (int) (input->filled - input->next)));
 	Format stated = reader->options.format;
+	const char *media_type = reader->source->media_type;
 
+	/* "{}" is also TriG. */
+	if (content == CONTENT_TEXT && *input->next == '{' && media_type != NULL &&
+		strstr(media_type, "json") != NULL)
+		content = CONTENT_JSON;
 	if (content != CONTENT_TEXT && content != CONTENT_XML)
 		ereport(ERROR,
 				(errcode(ERRCODE_FEATURE_NOT_SUPPORTED),

@@ -30,6 +30,8 @@ struct ResultsReader
 	Term *row;
 	int last_column;
 	bool is_boolean;
+	bool lists_wanted; /* among the variables in the head */
+	bool lists_unwanted;
 	const char *error;
 };
 

@@ -130,6 +130,12 @@ results_reader_is_boolean(const ResultsReader *reader)
 	return reader->is_boolean;
 }
 
+bool
+results_reader_is_about_others(const ResultsReader *reader)
+{
+	return reader->width > 0 && reader->lists_unwanted && !reader->lists_wanted;
+}
+
 void
 results_reader_close(ResultsReader *reader)
 {
@@ -139,8 +145,11 @@ results_reader_close(ResultsReader *reader)
 void
 results_declare(ResultsReader *reader, Str name)
 {
-	if (results_column(reader, name) == reader->width)
-		reader->is_boolean = true;
+	int column = results_column(reader, name);
+
+	reader->is_boolean |= column == reader->width;
+	reader->lists_wanted |= column != NO_COLUMN;
+	reader->lists_unwanted |= column == NO_COLUMN;
 }
 
 int

@@ -40,6 +40,9 @@ extern const char *results_reader_error(const ResultsReader *reader);
 /* Whether the document answered an ASK, in the standard form or in Virtuoso's. */
 extern bool results_reader_is_boolean(const ResultsReader *reader);
 
+/* Has its head listed variables, but none of those that are wanted? */
+extern bool results_reader_is_about_others(const ResultsReader *reader);
+
 extern void results_reader_close(ResultsReader *reader);
 
 #endif

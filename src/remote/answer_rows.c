@@ -202,6 +202,11 @@ take_row(RowAnswer *self, const Term *row)
 	}
 	if (self->page_rows++ == 0 && !is_ask)
 		check_form(self);
+	if (self->page_rows == 1 && results_reader_is_about_others(self->reader))
+		ereport(WARNING, (errcode(ERRCODE_FDW_ERROR),
+						  errmsg("server \"%s\" answered with none of the query's variables",
+								 self->answer.server->name),
+						  errdetail("They are unbound in all of its rows.")));
 	if (paging_is_on(self->paging) && self->page_rows > paging_limit(self->paging))
 		exchange_fail(self->exchange, ERRCODE_FDW_ERROR, "it ignored the LIMIT of a page",
 					  "Remove the option \"page_size\".");

@@ -22,7 +22,7 @@ static void
 check_end(Body *body)
 {
 	const char *end = str_to_cstring(excerpt_end(exchange_excerpt(body->exchange)));
-	const char *banner = strstr(end, "##  ");
+	const char *banner = strstr(end, "## ");
 
 	if (banner != NULL &&
 		(strstr(banner, "Query cancelled") != NULL || strstr(banner, "Incomplete results") != NULL))

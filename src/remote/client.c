@@ -128,6 +128,15 @@ is_stray_page(const char *media_type, const char *body)
 	return true;
 }
 
+static bool
+is_json_error(const char *body)
+{
+	body += strspn(body, " \t\r\n");
+	if (*body++ != '{')
+		return false;
+	return str_starts_with(str_from_cstring(body + strspn(body, " \t\r\n")), STR("\"error\""));
+}
+
 void
 remote_update(RemoteServer *server, const char *update, RemoteCounters *counters)
 {
@@ -157,6 +166,8 @@ remote_update(RemoteServer *server, const char *update, RemoteCounters *counters
 			exchange, ERRCODE_FDW_ERROR,
 			"the response is an HTML page, and does not confirm the update",
 			"Check \"update_endpoint\". The endpoint may or may not have applied the update.");
+	if (is_json_error(body.data))
+		exchange_fail(exchange, ERRCODE_FDW_ERROR, "the response reports an error", NULL);
 	exchange_close(exchange, false, 0);
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(context);

@@ -10,6 +10,9 @@
 /* Every dialect takes this many rows in one VALUES. */
 #define DIALECT_SAFE_VALUES 4000
 
+/* Many times faster than DATATYPE() on Virtuoso, whose later versions refuse it. */
+#define DIALECT_FAST_DATATYPE "bif:__xsd_type"
+
 typedef enum Quirk
 {
 	/* Evaluated wrongly, so not to be shipped. */

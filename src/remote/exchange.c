@@ -223,6 +223,7 @@ handle_failure(Exchange *exchange, HttpFailure failure, Str message)
 		case HTTP_FAILURE_TOO_LARGE:
 			exchange_fail(exchange, ERRCODE_CONFIGURATION_LIMIT_EXCEEDED, cause, update_hint);
 		case HTTP_FAILURE_THROTTLED:
+			exchange->retries = Max(exchange->retries - 1, 0); /* This attempt was not made. */
 			exchange_fail(exchange, ERRCODE_FDW_ERROR, cause, NULL);
 		case HTTP_FAILURE_OTHER:
 			exchange_fail(exchange, ERRCODE_CONNECTION_FAILURE, cause, update_hint);
@@ -323,21 +324,36 @@ switch_to_post(Exchange *exchange)
 	return true;
 }
 
+/* False if what has been learned makes no difference to the text. */
 static bool
-switch_dialect(Exchange *exchange)
+send_rewritten(Exchange *exchange)
 {
 	ExchangeRequest *request = &exchange->request;
-	const char *text;
+	const char *text = request->rewrite != NULL ? request->rewrite(request->rewrite_arg) : NULL;
 
-	if (request->rewrite == NULL || learned_dialect(exchange->server) == exchange->dialect)
-		return false;
-	exchange->dialect = learned_dialect(exchange->server);
-	text = request->rewrite(request->rewrite_arg);
-	if (strcmp(text, request->text) == 0)
+	if (text == NULL || strcmp(text, request->text) == 0)
 		return false;
 	request->text = MemoryContextStrdup(exchange->context, text);
 	start_attempt(exchange, 0);
 	return true;
+}
+
+static bool
+switch_dialect(Exchange *exchange)
+{
+	if (learned_dialect(exchange->server) == exchange->dialect)
+		return false;
+	exchange->dialect = learned_dialect(exchange->server);
+	return send_rewritten(exchange);
+}
+
+static bool
+switch_to_standard_datatype(Exchange *exchange)
+{
+	if (str_find(excerpt_start(&exchange->excerpt), STR("__xsd_type() cannot be used")) < 0)
+		return false;
+	learned_about(exchange->server)->refuses_fast_datatype = true;
+	return send_rewritten(exchange);
 }
 
 static void
@@ -345,9 +361,13 @@ handle_refusal(Exchange *exchange)
 {
 	int status = exchange->status;
 	bool is_denial = status == 401 || status == 403 || status == 407;
+	const char *meaning = status == 206 ? ", a partial answer" :
+						  status == 204 ? ", so the response is empty" :
+										  "";
 	const char *hint = NULL;
 
 	if (follow_redirect(exchange) || switch_to_digest(exchange) || switch_to_post(exchange) ||
+		switch_to_standard_datatype(exchange) ||
 		(http_status_is_transient(status) && try_again(exchange)))
 		return;
 
@@ -356,9 +376,9 @@ handle_refusal(Exchange *exchange)
 		hint = "Credentials do not follow a redirect to another origin. Name the final URL.";
 	else if (is_denial)
 		hint = "Credentials come from a user mapping: \"user\" and \"password\", or \"token\".";
-	exchange_fail(
-		exchange, is_denial ? ERRCODE_INVALID_AUTHORIZATION_SPECIFICATION : ERRCODE_FDW_ERROR,
-		psprintf("HTTP status %d%s", status, status == 206 ? ", a partial answer" : ""), hint);
+	exchange_fail(exchange,
+				  is_denial ? ERRCODE_INVALID_AUTHORIZATION_SPECIFICATION : ERRCODE_FDW_ERROR,
+				  psprintf("HTTP status %d%s", status, meaning), hint);
 }
 
 static bool
@@ -368,6 +388,10 @@ is_success(const Exchange *exchange)
 
 	if (status == 304)
 		return exchange->request.etag != NULL || exchange->request.last_modified != NULL;
+
+	/* "Accepted" and "No Content" confirm an update, but must not pass for an empty graph. */
+	if (status == 202 || status == 204)
+		return exchange->request.purpose == EXCHANGE_UPDATE;
 	return status >= 200 && status < 300 && status != 206;
 }
 

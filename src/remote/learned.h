@@ -13,6 +13,7 @@ typedef struct Learned
 	const Dialect *dialect; /* NULL until the endpoint has answered or been asked */
 	bits32 assumed_absent;	/* quirks that plans have been told it lacks */
 	bool wants_digest;
+	bool refuses_fast_datatype;
 } Learned;
 
 /* The entry lasts as long as the connection. */

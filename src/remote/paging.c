@@ -153,6 +153,17 @@ needs_sort_in_subquery(const Paging *paging, const Pattern *pattern)
 			limit > USUAL_SORTED_ROWS_CAP - paging->offset);
 }
 
+static SparqlExpr *
+use_standard_datatype(Mutator *mutator, const SparqlExpr *expr)
+{
+	SparqlExpr *copy = mutate_expr_children(mutator, expr);
+
+	if (copy->kind == EXPR_EXTENSION && list_length(copy->args) == 1 &&
+		str_equal(copy->term.text, STR(DIALECT_FAST_DATATYPE)))
+		return expr_call(FN_DATATYPE, copy->args);
+	return copy;
+}
+
 char *
 paging_text(const Paging *paging)
 {
@@ -169,6 +180,9 @@ paging_text(const Paging *paging)
 			limit = PG_INT32_MAX;
 		request.pattern = pattern_slice(pattern, paging->offset, limit);
 	}
+	if (learned_about(paging->server)->refuses_fast_datatype)
+		request.pattern =
+			mutate_pattern(&(Mutator){.expr = use_standard_datatype}, request.pattern);
 	return write_query(&request);
 }
 

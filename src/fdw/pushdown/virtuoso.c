@@ -38,8 +38,9 @@ epoch(void)
 SparqlExpr *
 virtuoso_has_datatype(SparqlExpr *term, Str datatype)
 {
-	SparqlExpr *test = expr_call2(FN_EQUAL, builtin("__xsd_type", list_make1(term)),
-								  expr_constant(term_iri(datatype)));
+	SparqlExpr *test =
+		expr_call2(FN_EQUAL, expr_extension(term_iri(STR(DIALECT_FAST_DATATYPE)), list_make1(term)),
+				   expr_constant(term_iri(datatype)));
 
 	/* That function takes IRIs and literals with a language for strings. */
 	if (datatype_from_iri(datatype) == DT_STRING)

@@ -9,7 +9,7 @@
 #include "remote/http/easy.h"
 #include "remote/http/multi.h"
 
-/* While paused, libcurl holds the rest of one read, which gzip may have made 1,000 times this. */
+/* One read is inflated at once, which may make it 1,000 times this. */
 #define RECEIVE_SIZE (32 * 1024L)
 #define MAX_UNREAD_BYTES (256 * 1024)
 #define MAX_HEADER_BYTES (1024 * 1024)
@@ -72,27 +72,68 @@ receive_header(char *line, size_t size, size_t count, void *arg)
 	return keep_bytes(easy, lines, line, count);
 }
 
+static bool
+keep_body(Easy *easy, const char *bytes, size_t count)
+{
+	int64 limit = easy->request->options.max_response_size;
+
+	easy->received += (int64) count;
+	if (limit > 0 && easy->received > limit)
+		easy_fail(easy, HTTP_FAILURE_TOO_LARGE,
+				  "the response is larger than max_response_size (%lld bytes)", (long long) limit);
+	else
+		keep_bytes(easy, &easy->body, bytes, count);
+	return !easy->failed;
+}
+
+static bool
+inflate_body(Easy *easy, char *bytes, size_t count)
+{
+	char plain[RECEIVE_SIZE];
+	int size;
+
+	inflater_feed(&easy->inflater, bytes, count);
+	do
+		size = inflater_read(&easy->inflater, plain, sizeof(plain));
+	while (size > 0 && keep_body(easy, plain, size));
+	if (size < 0)
+		easy_fail(easy, HTTP_FAILURE_OTHER, "the compressed response is damaged");
+	return !easy->failed;
+}
+
+static void
+begin_body(Easy *easy, char first)
+{
+	Str lines = byte_buffer_str(&easy->head);
+	Str encoding;
+
+	easy->has_body = true;
+	if (http_next_header(&lines, "Content-Encoding", &encoding) && inflater_is_needed(encoding) &&
+		!inflater_open(&easy->inflater, encoding, first))
+		easy_fail(easy, HTTP_FAILURE_OTHER, "the Content-Encoding \"%.*s\" cannot be read",
+				  encoding.len, encoding.data);
+}
+
 static size_t
 receive_body(char *bytes, size_t size, size_t count, void *arg)
 {
 	Easy *easy = arg;
-	int64 limit = easy->request->options.max_response_size;
 
 	if (!easy->has_head)
 		settle_head(easy);
+	if (!easy->has_body && count > 0)
+		begin_body(easy, bytes[0]);
+	if (easy->failed)
+		return 0;
 	if (easy->body.len >= MAX_UNREAD_BYTES)
 	{
 		easy->paused = true;
 		return CURL_WRITEFUNC_PAUSE;
 	}
-	easy->received += (int64) count;
-	if (limit > 0 && easy->received > limit)
-	{
-		easy_fail(easy, HTTP_FAILURE_TOO_LARGE,
-				  "the response is larger than max_response_size (%lld bytes)", (long long) limit);
-		return 0;
-	}
-	return keep_bytes(easy, &easy->body, bytes, count);
+	return (easy->inflater.is_open ? inflate_body(easy, bytes, count) :
+									 keep_body(easy, bytes, count)) ?
+			   count :
+			   0;
 }
 
 static void
@@ -185,7 +226,6 @@ static void
 set_message(Easy *easy, const HttpRequest *request)
 {
 	SET(URL, request->url);
-	SET(ACCEPT_ENCODING, "gzip, deflate");
 	if (request->method == HTTP_OPTIONS)
 		SET(CUSTOMREQUEST, "OPTIONS");
 	else if (request->method == HTTP_POST)
@@ -204,6 +244,7 @@ set_message(Easy *easy, const HttpRequest *request)
 	}
 	add_header(easy, "User-Agent", "", request->options.user_agent);
 	add_header(easy, "Accept", "", request->accept);
+	add_header(easy, "Accept-Encoding", "", INFLATER_ENCODINGS);
 	add_header(easy, "If-None-Match", "", request->etag);
 	add_header(easy, "If-Modified-Since", "", request->last_modified);
 }
@@ -276,6 +317,8 @@ easy_finish(Easy *easy, CURLcode result)
 		easy_fail(easy, HTTP_FAILURE_DROPPED, "the headers did not end");
 	else if (!easy->has_head)
 		settle_head(easy);
+	else if (easy->inflater.is_open && !easy->inflater.at_end)
+		easy_fail(easy, HTTP_FAILURE_DROPPED, "the compressed data is truncated");
 }
 
 void
@@ -297,6 +340,7 @@ easy_stop(Easy *easy)
 	curl_multi_remove_handle(multi_handle(), easy->handle);
 	curl_easy_cleanup(easy->handle);
 	curl_slist_free_all(easy->header_list);
+	inflater_close(&easy->inflater);
 	easy->handle = NULL;
 	easy->header_list = NULL;
 }

@@ -8,6 +8,7 @@
 #include <curl/curl.h>
 
 #include "remote/http/buffer.h"
+#include "remote/http/inflater.h"
 #include "remote/http/request.h"
 
 typedef struct Easy
@@ -23,6 +24,8 @@ typedef struct Easy
 	ByteBuffer head;
 	ByteBuffer body; /* the owner takes bytes away */
 	ByteBuffer trailers;
+	bool has_body;
+	Inflater inflater; /* open if the body is compressed */
 	int64 received;
 	bool paused; /* since too much of the body is unread */
 

@@ -323,7 +323,7 @@ try_to_start(PoolTransfer *transfer, TimestampTz now, long *timeout)
 	transfer->is_awaited = delay == 0;
 	if (throttle > MAX_THROTTLE || (options->timeout > 0 && throttle > options->timeout))
 		easy_fail(&transfer->easy, HTTP_FAILURE_THROTTLED,
-				  "its Retry-After header asks for no requests for another %ld seconds",
+				  "it has refused a request with Retry-After, and is sent no more for %ld seconds",
 				  (throttle + 999) / 1000);
 	else if (delay > 0)
 		wake_within(timeout, delay);

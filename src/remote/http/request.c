@@ -96,33 +96,43 @@ http_request_unpack(const char *packed, HttpRequest *request)
 	}
 }
 
-char *
-http_find_header(Str lines, const char *name)
+bool
+http_next_header(Str *lines, const char *name, Str *value)
 {
 	int name_len = (int) strlen(name);
-	const char *limit = lines.data + lines.len;
-	char *result = NULL;
 
-	for (const char *line = lines.data; line < limit;)
+	while (lines->len > 0)
 	{
-		const char *newline = memchr(line, '\n', limit - line);
-		const char *end = newline != NULL ? newline : limit;
-		const char *next = newline != NULL ? newline + 1 : limit;
+		const char *line = lines->data;
+		const char *newline = memchr(line, '\n', lines->len);
+		const char *end = newline != NULL ? newline + 1 : line + lines->len;
 
+		*lines = str_skip(*lines, (int) (end - line));
 		if (end - line > name_len && line[name_len] == ':' &&
 			pg_strncasecmp(line, name, name_len) == 0)
 		{
-			const char *value = line + name_len + 1;
+			const char *start = line + name_len + 1;
 
-			while (value < end && isspace((unsigned char) *value))
-				value++;
-			while (value < end && isspace((unsigned char) end[-1]))
+			while (start < end && isspace((unsigned char) *start))
+				start++;
+			while (start < end && isspace((unsigned char) end[-1]))
 				end--;
-			result = result == NULL ? pnstrdup(value, end - value) :
-									  psprintf("%s, %.*s", result, (int) (end - value), value);
+			*value = str_make(start, (int) (end - start));
+			return true;
 		}
-		line = next;
 	}
+	return false;
+}
+
+char *
+http_find_header(Str lines, const char *name)
+{
+	char *result = NULL;
+	Str value;
+
+	while (http_next_header(&lines, name, &value))
+		result = result == NULL ? pnstrdup(value.data, value.len) :
+								  psprintf("%s, %.*s", result, value.len, value.data);
 	return result;
 }
 

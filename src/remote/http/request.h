@@ -94,6 +94,9 @@ typedef struct HttpEvent
 extern Str http_request_pack(const HttpRequest *request);
 extern void http_request_unpack(const char *packed, HttpRequest *request);
 
+/* Finds the next header of a name, and takes the lines up to it away.  Allocates nothing. */
+extern bool http_next_header(Str *lines, const char *name, Str *value);
+
 /* The value of a header, or NULL.  Repeated ones are joined by commas. */
 extern char *http_find_header(Str lines, const char *name);
 
