@@ -9,6 +9,7 @@
 #include "utils/rel.h"
 
 #include "algebra/build.h"
+#include "algebra/walk.h"
 #include "fdw/options.h"
 #include "fdw/table.h"
 #include "store/access.h"
@@ -53,6 +54,14 @@ read_planning_options(RdfTable *table, List *options)
 		cost_or(options, "fdw_tuple_cost", table->is_local ? LOCAL_TUPLE_COST : REMOTE_TUPLE_COST);
 }
 
+static bool
+note_use_of_base(Walker *walker, const SparqlExpr *expr)
+{
+	((RdfTable *) walker->arg)->uses_base |=
+		expr_is_call(expr, FN_IRI) && expr->term.kind == TERM_IRI;
+	return true;
+}
+
 static void
 read_table_options(RdfTable *table)
 {
@@ -62,6 +71,7 @@ read_table_options(RdfTable *table)
 	{
 		table->kind = TABLE_QUERY;
 		table->query = option_query(table->options, table->prefixes);
+		walk_query(&(Walker){.expr = note_use_of_base, .arg = table}, table->query);
 	}
 	else if ((option = option_find(table->options, "class")) != NULL)
 	{

@@ -72,6 +72,7 @@ typedef struct RdfTable
 
 	TableKind kind;
 	SparqlQuery *query; /* TABLE_QUERY: a SELECT, as the user wrote it */
+	bool uses_base;		/* that query has a BASE, and calls IRI() */
 	Term class_iri;		/* TABLE_CLASS */
 
 	/*

@@ -84,6 +84,53 @@ choose_columns(const RdfTable *table, Index relid, List *vars, List **targets, R
 }
 
 static bool
+has_column(const List *vars, const Var *column)
+{
+	ListCell *cell;
+
+	foreach(cell, vars)
+	{
+		const Var *var = lfirst(cell);
+
+		if (var->varno == column->varno && var->varattno == column->varattno)
+			return true;
+	}
+	return false;
+}
+
+/* Replaces each whole row among the Vars by its columns, and returns the whole rows. */
+static List *
+take_whole_rows(const JoinBlock *block, List **vars, Recipe *recipe)
+{
+	List *whole_rows = NIL;
+	ListCell *cell;
+
+	foreach(cell, *vars)
+	{
+		if (lfirst_node(Var, cell)->varattno == 0)
+			whole_rows = lappend(whole_rows, lfirst(cell));
+	}
+	*vars = list_difference_ptr(*vars, whole_rows);
+
+	foreach(cell, whole_rows)
+	{
+		Index relid = lfirst_node(Var, cell)->varno;
+		const RdfTable *table = members_find(block_all_members(block), relid);
+
+		recipe->whole_rows = lappend_oid(recipe->whole_rows, table->relid);
+		for (AttrNumber attribute = 1; attribute <= table->column_count; attribute++)
+		{
+			Var *column = plan_column_var(table, relid, attribute);
+
+			if (table->columns[attribute - 1].source != COLUMN_DROPPED &&
+				!has_column(*vars, column))
+				*vars = lappend(*vars, column);
+		}
+	}
+	return whole_rows;
+}
+
+static bool
 read_constant_bound(Expr *bound, int64 *value)
 {
 	if (bound == NULL || (IsA(bound, Const) && ((Const *) bound)->constisnull))
@@ -173,11 +220,15 @@ plan_create_scan(PlannerInfo *root, RelOptInfo *rel, Oid relid, ForeignPath *pat
 	}
 	else
 	{
+		List *whole_rows = NIL;
+
 		local = list_concat(plan_ordered_clauses(pushed->local_conditions), pushed->local_having);
 		targets = selection->grouped ?
 					  list_concat_copy(selection->group_keys, selection->aggregates) :
 					  needed_vars(path, local);
-		scan_tlist = add_to_flat_tlist(NIL, targets);
+		if (!selection->grouped)
+			whole_rows = take_whole_rows(selection->block, &targets, &recipe);
+		scan_tlist = add_to_flat_tlist(add_to_flat_tlist(NIL, targets), whole_rows);
 		for (int i = 1; i <= list_length(targets); i++)
 			recipe.attributes = lappend_int(recipe.attributes, i);
 	}

@@ -32,14 +32,14 @@ same_terms(const List *a, const List *b)
 	return true;
 }
 
-/* A request has one dataset and one entailment regime. */
+/* A request has one dataset, one entailment regime and one base IRI. */
 static bool
 read_same_data(const RdfTable *a, const RdfTable *b)
 {
 	const Dataset *first = a->kind == TABLE_QUERY ? a->query->dataset : NULL;
 	const Dataset *second = b->kind == TABLE_QUERY ? b->query->dataset : NULL;
 
-	if (a->entailment != b->entailment)
+	if (a->entailment != b->entailment || a->uses_base || b->uses_base)
 		return false;
 	if (first == NULL || second == NULL)
 		return first == second;
@@ -202,7 +202,7 @@ plan_add_join_path(PlannerInfo *root, RelOptInfo *joinrel, RelOptInfo *outerrel,
 		return;
 
 	local = plan_ordered_clauses(pushed->local_conditions);
-	if (!plan_reads_plain_columns((Node *) list_make2(joinrel->reltarget->exprs, local)) ||
+	if (!plan_can_give(pushed, (Node *) list_make2(joinrel->reltarget->exprs, local)) ||
 		has_inner_placeholder(root, joinrel))
 		return;
 

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_type_d.h"
 #include "nodes/makefuncs.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
@@ -11,6 +12,7 @@
 
 #include "compat.h"
 #include "fdw/plan/plan.h"
+#include "fdw/scan/whole_row.h"
 
 Pushed *
 plan_pushed(const RelOptInfo *rel)
@@ -44,14 +46,29 @@ plan_with_conditions(const Pushed *pushed, List *conditions)
 	return copy;
 }
 
+static bool
+can_give_whole_row(const JoinBlock *block, const Var *var)
+{
+	const RdfTable *table = members_find(block_all_members(block), var->varno);
+
+	return table != NULL && var->vartype != RECORDOID &&
+		   (members_find(block->members, var->varno) != NULL ||
+			whole_row_witness(table) != InvalidAttrNumber);
+}
+
 bool
-plan_reads_plain_columns(Node *exprs)
+plan_can_give(const Pushed *pushed, Node *exprs)
 {
 	ListCell *cell;
 
+	if (pushed->selection.grouped)
+		return true;
 	foreach(cell, pull_var_clause(exprs, PVC_RECURSE_PLACEHOLDERS))
 	{
-		if (lfirst_node(Var, cell)->varattno <= 0)
+		const Var *var = lfirst(cell);
+
+		if (var->varattno < 0 ||
+			(var->varattno == 0 && !can_give_whole_row(pushed->selection.block, var)))
 			return false;
 	}
 	return true;

@@ -60,8 +60,8 @@ extern bool plan_is_async_capable(ForeignPath *path);
 /* Makes the planner avoid a join that would leave blank nodes to be matched across requests. */
 extern void plan_keep_blank_nodes_together(PlannerInfo *root, RelOptInfo *joinrel);
 
-/* Do the expressions read no system column and no whole row? */
-extern bool plan_reads_plain_columns(Node *exprs);
+/* Can a scan that is not of a single table give all that these expressions read? */
+extern bool plan_can_give(const Pushed *pushed, Node *exprs);
 
 /* The bare clauses, with those of security barriers first. */
 extern List *plan_ordered_clauses(List *conditions);

@@ -171,12 +171,6 @@ push_distinct(PlannerInfo *root, const Pushed *input, RelOptInfo *rel)
 		add_upper_path(root, rel, target, pushed, pushed->fetched_rows, NIL);
 }
 
-static bool
-can_give_target(const Pushed *pushed, PathTarget *target)
-{
-	return pushed->selection.grouped || plan_reads_plain_columns((Node *) target->exprs);
-}
-
 static void
 push_order(PlannerInfo *root, RelOptInfo *input_rel, RelOptInfo *rel)
 {
@@ -203,7 +197,7 @@ push_order(PlannerInfo *root, RelOptInfo *input_rel, RelOptInfo *rel)
 			pushed->selection.order = lappend(pushed->selection.order, key);
 		sorted = lappend(sorted, key->expr);
 	}
-	if (!can_give_target(pushed, target) || !selection_is_safe(&pushed->selection))
+	if (!plan_can_give(pushed, (Node *) target->exprs) || !selection_is_safe(&pushed->selection))
 		return;
 
 	pushed->work += pushed->fetched_rows * cpu_operator_cost * SORT_ROW_WORK;
@@ -232,7 +226,7 @@ push_limit(PlannerInfo *root, const Pushed *input, RelOptInfo *rel, FinalPathExt
 	Cost unused = 0;
 
 	if (!extra->limit_needed || query->limitOption == LIMIT_OPTION_WITH_TIES ||
-		has_local_work(input) || !can_give_target(input, target) ||
+		has_local_work(input) || !plan_can_give(input, (Node *) target->exprs) ||
 		!is_known_before_scan(query->limitOffset) || !is_known_before_scan(query->limitCount))
 		return;
 

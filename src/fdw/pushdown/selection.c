@@ -48,6 +48,19 @@ block_all_members(const JoinBlock *block)
 	return members;
 }
 
+const RdfTable *
+members_find(const List *members, Index relid)
+{
+	ListCell *cell;
+
+	foreach(cell, members)
+	{
+		if (((Member *) lfirst(cell))->relid == relid)
+			return ((Member *) lfirst(cell))->table;
+	}
+	return NULL;
+}
+
 List *
 block_all_conditions(const JoinBlock *block)
 {
@@ -384,6 +397,8 @@ selection_write(const Selection *selection, List *targets)
 			selection->grouped ? project_grouped(translation, lfirst(cell), &pattern, &projection) :
 								 project_column(translation, lfirst(cell), &pattern, &projection));
 
+	/* A table's query may select a variable that its one subquery does not. */
+	is_whole = is_whole && list_length(projection) == list_length(query_projection(request->query));
 	if (!is_whole)
 		request->query->pattern = pattern_project(pattern_order(pattern, order), projection);
 	if (selection->grouped ? selection->aggregates == NIL :

@@ -36,6 +36,9 @@ typedef struct Member
 	const RdfTable *table;
 } Member;
 
+/* NULL if none of them is at that place. */
+extern const RdfTable *members_find(const List *members, Index relid);
+
 /* The inner join of the members, joined to each attachment in turn, and then filtered. */
 typedef struct JoinBlock
 {

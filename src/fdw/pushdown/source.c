@@ -100,7 +100,8 @@ variable_slot(Source *source, const RdfColumn *column, const Bitmapset *certain)
 		*slot = source_add_slot(source, vars_name(query->vars, column->var),
 								variable_kinds(query->pattern, column->var));
 		(*slot)->bound = bms_is_member(column->var, certain);
-		(*slot)->rigid = source_query_body(source->table, &order)->kind != PATTERN_BGP;
+		(*slot)->rigid =
+			!(*slot)->bound || source_query_body(source->table, &order)->kind != PATTERN_BGP;
 	}
 	return *slot;
 }

@@ -103,6 +103,7 @@ move_recipe(Tape *tape, Recipe *recipe)
 	recipe->has_one_row = move_int(tape, recipe->has_one_row);
 	recipe->outputs = move_structs(tape, recipe->outputs, sizeof(Output), move_output);
 	recipe->attributes = move_node(tape, recipe->attributes);
+	recipe->whole_rows = move_node(tape, recipe->whole_rows);
 	recipe->checks_columns = move_int(tape, recipe->checks_columns);
 }
 

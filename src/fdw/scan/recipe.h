@@ -21,6 +21,7 @@ typedef struct Recipe
 	bool has_one_row; /* of aggregates, even over nothing */
 	List *outputs;
 	List *attributes; /* where each output goes in the row; negative if only its term is needed */
+	List *whole_rows; /* the table, by its Oid, for each whole row at the end of a join's row */
 	bool checks_columns; /* the query leaves kind, language and datatype to the scan */
 } Recipe;
 

@@ -19,6 +19,7 @@
 #include "fdw/scan/bind.h"
 #include "fdw/scan/scan.h"
 #include "fdw/scan/state.h"
+#include "fdw/scan/whole_row.h"
 
 static void
 begin_scan(ForeignScanState *node, int flags)
@@ -36,6 +37,15 @@ begin_scan(ForeignScanState *node, int flags)
 	run->server = server_open(run->tables, recipe->user);
 	run->reader = row_reader_create(recipe->outputs, recipe->attributes,
 									recipe->checks_columns ? run->server->table : NULL);
+	foreach(cell, recipe->whole_rows)
+	{
+		int place = list_length(recipe->outputs) + foreach_current_index(cell);
+
+		run->whole_rows =
+			lappend(run->whole_rows,
+					whole_row_create(plan->fdw_scan_tlist, list_nth(plan->fdw_scan_tlist, place),
+									 table_get(lfirst_oid(cell))));
+	}
 	run->exprs = ExecInitExprList(plan->fdw_exprs, &node->ss.ps);
 	run->context =
 		AllocSetContextCreate(CurrentMemoryContext, "sparql_fdw scan", ALLOCSET_DEFAULT_SIZES);
@@ -244,6 +254,8 @@ iterate_scan(ForeignScanState *node)
 
 	memset(slot->tts_isnull, true, slot->tts_tupleDescriptor->natts * sizeof(bool));
 	row_read(run->reader, solution, slot->tts_values, slot->tts_isnull);
+	for (int i = 0; i < list_length(run->whole_rows); i++)
+		whole_row_fill(list_nth(run->whole_rows, i), slot);
 	if (run->gives_identity)
 		add_system_columns(node, column_terms(run, solution), slot);
 	return ExecStoreVirtualTuple(slot);

@@ -19,6 +19,7 @@ typedef struct ForeignScanRun
 	List *tables;
 	Server *server;
 	RowReader *reader;
+	List *whole_rows;	 /* of WholeRow */
 	List *exprs;		 /* of ExprState, for fdw_exprs */
 	const Datum *keys;	 /* from a key join */
 	bool gives_identity; /* of the rows that an UPDATE or DELETE is to change */
