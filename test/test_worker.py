@@ -294,7 +294,8 @@ def test_jobs_survive_restart_dump_and_restore(preloaded, web):
         db.execute("SELECT rdf.schedule('t', '1 hour', 'copy', 'numbers'), "
                    "rdf.schedule('gone', '1 hour', 'gone', 'numbers'); DROP TABLE gone")
         wait_for_status(db, "succeeded", "t")
-    preloaded.restart()
+    preloaded.stop()
+    preloaded.start()
     resource.gate.set()
     with preloaded.connect(db.name) as db, preloaded.create_database(extension=False) as restored:
         wait_until(lambda: graph(db) == ["slow"])

@@ -100,11 +100,6 @@ class Cluster:
             self.process.wait(120)
             self.process = None
 
-    def restart(self, settings=None):
-        self.stop()
-        self.configure(settings or {})
-        self.start()
-
     def kill(self):
         """kill -9 of every process of the cluster. start() then runs crash recovery."""
         self.process.send_signal(signal.SIGSTOP)  # so that it starts no more children
@@ -141,8 +136,8 @@ class Cluster:
         return run([program(name), *arguments], cwd=self.directory, env=self.environment(),
                    **server_account(), **options)
 
-    def connect(self, database="postgres", user="postgres", **options):
-        return Database(self, database, user, **options)
+    def connect(self, database="postgres", user="postgres"):
+        return Database(self, database, user)
 
     def create_database(self, name=None, *, extension=True):
         """Makes a database, with the extension unless told otherwise, and connects to it."""

@@ -13,11 +13,11 @@ _role_numbers = itertools.count(1)
 class Database:
     """An autocommit connection. Parameters are passed as in psycopg2: %s and a sequence."""
 
-    def __init__(self, cluster, name, user="postgres", **options):
+    def __init__(self, cluster, name, user="postgres"):
         self.cluster = cluster
         self.name = name
         self.dsn = cluster.dsn(name, user)
-        self.connection = psycopg2.connect(self.dsn, **options)
+        self.connection = psycopg2.connect(self.dsn)
         self.connection.autocommit = True
         self.pid = self.connection.get_backend_pid()
         self._others = []
@@ -33,9 +33,9 @@ class Database:
             other.close()
         self.connection.close()
 
-    def connect(self, user="postgres", **options):
+    def connect(self, user="postgres"):
         """Another connection to this database. It is closed with this one."""
-        self._others.append(Database(self.cluster, self.name, user, **options))
+        self._others.append(Database(self.cluster, self.name, user))
         return self._others[-1]
 
     @property

@@ -28,9 +28,9 @@ class Response(NamedTuple):
         return self
 
 
-def request(method, url, body=None, headers=None, timeout=120):
+def request(method, url, body=None, headers=None):
     parts = urlsplit(url)
-    connection = http.client.HTTPConnection(parts.netloc, timeout=timeout)
+    connection = http.client.HTTPConnection(parts.netloc, timeout=120)
     try:
         connection.request(method, parts.path + (f"?{parts.query}" if parts.query else ""),
                            body.encode() if isinstance(body, str) else body, headers or {})

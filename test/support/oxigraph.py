@@ -45,17 +45,15 @@ class OxigraphServer:
 
 
 class Oxigraph:
-    """An endpoint. url honours Accept; json_url and xml_url always answer in that format."""
+    """An endpoint, which takes queries at url and updates at update_url."""
 
     def __init__(self, base):
         self._base = base
         self.url = f"{base}/sparql"
-        self.json_url = f"{self.url}?results=json"
-        self.xml_url = f"{self.url}?results=xml"
         self.update_url = f"{base}/update"
 
-    def load(self, data, format="turtle", graph=None, base=None):
-        options = {"format": _MEDIA_TYPES[format], "graph": graph, "base": base}
+    def load(self, data, format="turtle", graph=None):
+        options = {"format": _MEDIA_TYPES[format], "graph": graph}
         given = urlencode({name: value for name, value in options.items() if value})
         request("POST", f"{self._base}/load?{given}", data).ok()
 

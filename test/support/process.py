@@ -75,10 +75,10 @@ def children(pid):
     return found
 
 
-def memory(pid, field="RssAnon"):
-    """A figure from /proc/PID/status, in bytes. RssAnon leaves out shared buffers."""
+def memory(pid):
+    """The private memory of a process in bytes, which leaves out shared buffers."""
     for line in Path(f"/proc/{pid}/status").read_text().splitlines():
-        if line.startswith(field + ":"):
+        if line.startswith("RssAnon:"):
             return int(line.split()[1]) * 1024
     return 0
 

@@ -94,7 +94,7 @@ def read_manifest(path):
     return tests
 
 
-def entries(*manifests, types=None):
+def entries(*manifests):
     """Values for pytest.mark.parametrize, from manifests named by their paths within ../shared.
 
     Without ../shared there is one value, None: a test that takes the fixture "shared" is then
@@ -102,7 +102,6 @@ def entries(*manifests, types=None):
     """
     if not SHARED.is_dir():
         return [None]
-    tests = {test.name: test for manifest in manifests for test in read_manifest(SHARED / manifest)
-             if types is None or test.types & set(types)}
+    tests = {test.name: test for manifest in manifests for test in read_manifest(SHARED / manifest)}
     assert tests, f"no tests in {manifests}"
     return [pytest.param(test, id=name) for name, test in tests.items()]

@@ -9,7 +9,6 @@ from typing import NamedTuple
 from urllib.parse import urljoin
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
-RDFS = "http://www.w3.org/2000/01/rdf-schema#"
 XSD = "http://www.w3.org/2001/XMLSchema#"
 
 

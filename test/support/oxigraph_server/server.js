@@ -15,9 +15,7 @@ function negotiate(accept, offers) {
 function query(store, text, params, accept) {
   const form = text.replace(/<[^<>\s]*>|#.*|PREFIX\s+\S*:/gi, " ")
                    .match(/\b(SELECT|ASK|CONSTRUCT|DESCRIBE)\b/i)?.[1] ?? "";
-  const results = params.get("results") === "xml" ? [RESULT_TYPES[1]] :
-                  params.get("results") === "json" ? [RESULT_TYPES[0]] : RESULT_TYPES;
-  const type = negotiate(accept, /CONSTRUCT|DESCRIBE/i.test(form) ? GRAPH_TYPES : results);
+  const type = negotiate(accept, /CONSTRUCT|DESCRIBE/i.test(form) ? GRAPH_TYPES : RESULT_TYPES);
   const options = {results_format: type};
   if (params.has("default-graph-uri") || params.has("named-graph-uri")) {
     options.default_graph = params.getAll("default-graph-uri").map(oxigraph.namedNode);
@@ -41,7 +39,6 @@ function answer(request, body) {
     datasets.delete(name);
   } else if (action === "load") {
     const options = {format: params.get("format")};
-    if (params.has("base")) options.base_iri = params.get("base");
     if (params.has("graph")) options.to_graph_name = oxigraph.namedNode(params.get("graph"));
     store.load(body, options);
   } else {
