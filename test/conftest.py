@@ -7,6 +7,7 @@ import pytest
 
 from support import SHARED, bsbm, installation
 from support.cluster import PRELOADED, TEST_SETTINGS, Cluster
+from support.database import rolled_back
 from support.oxigraph import OxigraphServer
 from support.virtuoso import Virtuoso
 
@@ -58,6 +59,14 @@ def module_db(cluster):
     """The same, shared by the tests of one file."""
     with cluster.temporary_database() as database:
         yield database
+
+
+@pytest.fixture
+def tx(module_db):
+    """The database of the file, in a transaction that is rolled back."""
+    with rolled_back(module_db):
+        module_db.notices.clear()
+        yield module_db
 
 
 def _cluster_factory():

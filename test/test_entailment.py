@@ -6,8 +6,9 @@ from collections import Counter, defaultdict
 
 import pytest
 
+from support.database import rolled_back
 from w3c.manifest import entries
-from w3c.runner import check_query, rolled_back
+from w3c.runner import check_query
 
 NAMESPACES = {"rdf:": "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
               "rdfs:": "http://www.w3.org/2000/01/rdf-schema#",

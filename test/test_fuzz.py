@@ -12,9 +12,9 @@ import psycopg2
 import pytest
 
 from fuzz.mutate import mutate, read_seeds
+from support.database import rolled_back
 from support.scripted_endpoint import Reply, ScriptedEndpoint, create_server
 from support.seeds import seeds
-from w3c.runner import rolled_back
 
 INPUTS_A_SEED = 400
 DATA = "PREFIX : <x:/> :a :p 1, 2.5, :b ; :q 'a'@en . :b :p :a, [] . :g { :a :p 3 }"

@@ -53,13 +53,6 @@ def column_options(db, table, column):
     return dict(option.split("=", 1) for option in options)
 
 
-@pytest.fixture
-def tx(module_db):
-    module_db.execute("BEGIN")
-    yield module_db
-    module_db.execute("ROLLBACK")
-
-
 @pytest.fixture(params=["local", "remote"])
 def source(request, tx):
     return Source(tx, request.getfixturevalue("oxigraph") if request.param == "remote" else None)

@@ -5,9 +5,10 @@ import json
 import pytest
 
 from support import SHARED
+from support.database import rolled_back
 from w3c.compare import assert_same_answer, assert_same_graph
 from w3c.results import from_json
-from w3c.runner import answer, rolled_back, stored_statements
+from w3c.runner import answer, stored_statements
 from w3c.terms import parse_turtle
 
 SCHEMA_ORG_TRIPLES = 17949

@@ -15,7 +15,7 @@ import pytest
 from support.process import wait_until
 from support.scripted_endpoint import ScriptedEndpoint
 from w3c.compare import assert_same_graph
-from w3c.runner import rolled_back, stored_statements
+from w3c.runner import stored_statements
 from w3c.terms import RDF, iri, literal, parse_turtle
 
 NTRIPLES = """\
@@ -70,13 +70,6 @@ SAVINGS = {
 }
 
 
-@pytest.fixture
-def store(module_db):
-    with rolled_back(module_db) as db:
-        db.notices.clear()
-        yield db
-
-
 def load_file(db, name, content, arguments=""):
     return db.value(f"SELECT rdf.load(%s{arguments})", [db.file(name, content)])
 
@@ -87,41 +80,41 @@ def error_of_file(db, name, content, arguments=""):
 
 @pytest.mark.parametrize("saving", SAVINGS)
 @pytest.mark.parametrize("extension", DOCUMENTS)
-def test_saving_does_not_change_the_graph(store, extension, saving):
-    assert load_file(store, f"data.{extension}", SAVINGS[saving](DOCUMENTS[extension])) == 3
-    assert_same_graph(stored_statements(store), parse_turtle(NTRIPLES))
+def test_saving_does_not_change_the_graph(tx, extension, saving):
+    assert load_file(tx, f"data.{extension}", SAVINGS[saving](DOCUMENTS[extension])) == 3
+    assert_same_graph(stored_statements(tx), parse_turtle(NTRIPLES))
 
 
 @pytest.mark.parametrize("name", ["data", "DATA.TTL", "data.nt", "data.nq", "data.rdf", "data.txt",
                                   "data.ttl.gz", "data.json"])
 @pytest.mark.parametrize("extension", DOCUMENTS)
-def test_content_outranks_the_name(store, extension, name):
-    assert load_file(store, name, DOCUMENTS[extension]) == 3
-    assert_same_graph(stored_statements(store), parse_turtle(NTRIPLES))
+def test_content_outranks_the_name(tx, extension, name):
+    assert load_file(tx, name, DOCUMENTS[extension]) == 3
+    assert_same_graph(stored_statements(tx), parse_turtle(NTRIPLES))
 
 
 @pytest.mark.parametrize("name", ["data.nt", "data.ttl", "data"])
 @pytest.mark.parametrize("ending", ["<urn:s> <urn:p> <urn:o> <urn:g> .",
                                     "<urn:g> { <urn:s> <urn:p> <urn:o> }"])
-def test_graphs_may_begin_late(store, name, ending):
-    assert load_file(store, name, LINE.format('"x"') * 5000 + ending) == 2
-    assert tuple(map(iri, ["urn:s", "urn:p", "urn:o", "urn:g"])) in stored_statements(store)
+def test_graphs_may_begin_late(tx, name, ending):
+    assert load_file(tx, name, LINE.format('"x"') * 5000 + ending) == 2
+    assert tuple(map(iri, ["urn:s", "urn:p", "urn:o", "urn:g"])) in stored_statements(tx)
 
 
 @pytest.mark.parametrize("extension", ["nt", "ttl"])
-def test_concatenated_files_with_byte_order_marks(store, extension):
-    assert load_file(store, "both", DOCUMENTS[extension].encode("utf-8-sig") * 2) in (3, 4)
+def test_concatenated_files_with_byte_order_marks(tx, extension):
+    assert load_file(tx, "both", DOCUMENTS[extension].encode("utf-8-sig") * 2) in (3, 4)
 
 
-def test_line_ends_that_belong_to_a_literal_stay(store):
-    load_file(store, "data.ttl", LINE.format('"""a\r\nb"""'))
-    assert stored_statements(store)[0][2] == literal("a\r\nb")
+def test_line_ends_that_belong_to_a_literal_stay(tx):
+    load_file(tx, "data.ttl", LINE.format('"""a\r\nb"""'))
+    assert stored_statements(tx)[0][2] == literal("a\r\nb")
 
 
-def test_declared_encoding_of_xml_is_honoured(store):
+def test_declared_encoding_of_xml_is_honoured(tx):
     document = RDFXML.replace("UTF-8", "ISO-8859-1")
-    load_file(store, "data.rdf", document.encode("latin-1", "xmlcharrefreplace"))
-    assert_same_graph(stored_statements(store), parse_turtle(NTRIPLES))
+    load_file(tx, "data.rdf", document.encode("latin-1", "xmlcharrefreplace"))
+    assert_same_graph(stored_statements(tx), parse_turtle(NTRIPLES))
 
 
 def described(content, attributes="", doctype=""):
@@ -141,14 +134,14 @@ def described(content, attributes="", doctype=""):
                doctype='<!DOCTYPE d [<!ENTITY u "urn:"><!ENTITY v "&u;a&amp;b">]>'),
      '<urn:s> <urn:p> "urn:a&burn:a&b"^^<urn:t> ; <urn:q> <urn:a&b> .'),
 ], ids=["language", "inherited-language", "absolute-iri", "xml-literal", "entities"])
-def test_rdfxml_keeps_every_detail(store, document, expected):
-    load_file(store, "data.rdf", document)
-    assert_same_graph(stored_statements(store), parse_turtle(expected))
+def test_rdfxml_keeps_every_detail(tx, document, expected):
+    load_file(tx, "data.rdf", document)
+    assert_same_graph(stored_statements(tx), parse_turtle(expected))
 
 
-def test_an_external_entity_is_neither_read_nor_dropped(store):
-    doctype = f'<!DOCTYPE d [<!ENTITY x SYSTEM "{store.file("private.txt", "private")}">]>'
-    error = error_of_file(store, "data.rdf", described("<e:p>a&x;b</e:p>", doctype=doctype))
+def test_an_external_entity_is_neither_read_nor_dropped(tx):
+    doctype = f'<!DOCTYPE d [<!ENTITY x SYSTEM "{tx.file("private.txt", "private")}">]>'
+    error = error_of_file(tx, "data.rdf", described("<e:p>a&x;b</e:p>", doctype=doctype))
     assert "external entities are not allowed" in str(error)
 
 
@@ -156,17 +149,17 @@ def test_an_external_entity_is_neither_read_nor_dropped(store):
 @pytest.mark.parametrize("text, levels, references", [
     ("x", 12, 1), ("", 12, 1), ("x" * 50000, 0, 50000), ("&e0;", 0, 1)],
     ids=["nested", "nested-empty", "repeated", "circular"])
-def test_entities_cannot_blow_a_document_up(store, use, text, levels, references):
+def test_entities_cannot_blow_a_document_up(tx, use, text, levels, references):
     entities = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(levels))
     document = described(use % (f"&e{levels};" * references),
                          doctype=f'<!DOCTYPE d [<!ENTITY e0 "{text}">{entities}]>')
-    store.execute("SET LOCAL statement_timeout = '20s'")
-    assert error_of_file(store, "data.rdf", document).pgcode == "22P02"
+    tx.execute("SET LOCAL statement_timeout = '20s'")
+    assert error_of_file(tx, "data.rdf", document).pgcode == "22P02"
 
 
-def test_a_text_value_is_already_decoded(store):
-    store.execute("SELECT rdf.load_data(%s, 'rdfxml')", [RDFXML.replace("UTF-8", "ISO-8859-1")])
-    assert_same_graph(stored_statements(store), parse_turtle(NTRIPLES))
+def test_a_text_value_is_already_decoded(tx):
+    tx.execute("SELECT rdf.load_data(%s, 'rdfxml')", [RDFXML.replace("UTF-8", "ISO-8859-1")])
+    assert_same_graph(stored_statements(tx), parse_turtle(NTRIPLES))
 
 
 def archive(kind):
@@ -203,8 +196,8 @@ REFUSALS = {
 
 
 @pytest.mark.parametrize("cause", REFUSALS)
-def test_refusal_names_its_cause(store, cause):
-    error = error_of_file(store, "data.ttl", REFUSALS[cause])
+def test_refusal_names_its_cause(tx, cause):
+    error = error_of_file(tx, "data.ttl", REFUSALS[cause])
     assert cause in str(error) and "data.ttl" in str(error)
     assert error.pgcode[:2] in ("22", "0A")
 
@@ -219,9 +212,9 @@ def test_refusal_names_its_cause(store, cause):
     ("data.ttl", "<urn:é> <urn:p> 1, 2 3 .", 'column 22: expected ".", ";" or ",", found "3"'),
     ("data.ttl", "<urn:é> <urn:p> '''open", "column 17: the string that starts here never ends"),
 ])
-def test_syntax_error_gives_its_place(store, name, bad_line, place, line_end):
+def test_syntax_error_gives_its_place(tx, name, bad_line, place, line_end):
     good = LINE.format('"é"') * 6000
-    error = error_of_file(store, name, f"{good}{bad_line}\n{good}".replace("\n", line_end))
+    error = error_of_file(tx, name, f"{good}{bad_line}\n{good}".replace("\n", line_end))
     assert f'{name}" at line 6001, {place}' in str(error)
 
 
@@ -229,8 +222,8 @@ def test_syntax_error_gives_its_place(store, name, bad_line, place, line_end):
     ("\n<e:p>é</e:q>", "line 4, column 13: opening and ending tag mismatch"),
     ('\n<e:p rdf:about="urn:x"/>', "line 4, column 23: rdf:about is not allowed here"),
     ('\n<e:p rdf:resource="urn:a b"/>', 'line 4, column 28: "urn:a b" is not a valid IRI')])
-def test_error_in_rdfxml_gives_its_place(store, content, place):
-    assert f'data.rdf" at {place}' in str(error_of_file(store, "data.rdf",
+def test_error_in_rdfxml_gives_its_place(tx, content, place):
+    assert f'data.rdf" at {place}' in str(error_of_file(tx, "data.rdf",
                                                         "\n\n" + described(content)))
 
 
@@ -244,48 +237,48 @@ def test_a_failed_load_leaves_nothing(module_db):
 @pytest.mark.parametrize("format, text", [("ntriples", TURTLE), ("turtle", RDFXML),
                                           ("rdfxml", TURTLE), ("turtle", "<urn:g> { }"),
                                           ("ntriples", LINE.format("<urn:o> <urn:g>"))])
-def test_a_stated_format_is_enforced(store, format, text):
-    assert store.error("SELECT rdf.load_data(%s, %s)", [text, format]).pgcode == "22P02"
+def test_a_stated_format_is_enforced(tx, format, text):
+    assert tx.error("SELECT rdf.load_data(%s, %s)", [text, format]).pgcode == "22P02"
 
 
 @pytest.mark.parametrize("name", ["dump.nt", "dump"])
-def test_bad_lines_can_be_skipped(store, name):
+def test_bad_lines_can_be_skipped(tx, name):
     lines = [b"not RDF\n", LINE.format('"1"').encode(), LINE.format('"é"').encode("latin-1"),
              LINE.format('"open').encode(), LINE.format('"2" <urn:g>').encode(), b"<urn:cut"]
-    assert load_file(store, name, b"".join(lines), ", skip_bad_lines => true") == 2
-    assert [notice.split(" at line ")[1][0] for notice in store.notices] == list("1346")
+    assert load_file(tx, name, b"".join(lines), ", skip_bad_lines => true") == 2
+    assert [notice.split(" at line ")[1][0] for notice in tx.notices] == list("1346")
 
 
-def test_skipping_never_hides_a_turtle_document(store):
-    assert load_file(store, "data.nt", TURTLE, ", skip_bad_lines => true") == 3
-    error = error_of_file(store, "data.ttl", TURTLE + "oops", ", skip_bad_lines => true")
+def test_skipping_never_hides_a_turtle_document(tx):
+    assert load_file(tx, "data.nt", TURTLE, ", skip_bad_lines => true") == 3
+    error = error_of_file(tx, "data.ttl", TURTLE + "oops", ", skip_bad_lines => true")
     assert "line 7" in str(error)
 
 
-def test_each_load_has_its_own_blank_nodes(store):
+def test_each_load_has_its_own_blank_nodes(tx):
     text = "_:genid1 <urn:p> [], _:b-1, _:1, _:genid1 ."
-    assert [store.value("SELECT rdf.load_data(%s, 'turtle')", [text]) for _ in range(2)] == [4, 4]
-    assert len({triple[2] for triple in stored_statements(store)}) == 8
+    assert [tx.value("SELECT rdf.load_data(%s, 'turtle')", [text]) for _ in range(2)] == [4, 4]
+    assert len({triple[2] for triple in stored_statements(tx)}) == 8
 
 
-def test_only_new_quads_count(store):
-    assert [load_file(store, "a.nt", LINE.format('"x"') * 2) for _ in range(2)] == [1, 0]
+def test_only_new_quads_count(tx):
+    assert [load_file(tx, "a.nt", LINE.format('"x"') * 2) for _ in range(2)] == [1, 0]
 
 
-def test_graph_takes_the_triples_that_name_none(store):
-    load_file(store, "a.trig", "<urn:s> <urn:p> 1 . <urn:h> { <urn:s> <urn:p> 2 } <urn:empty> { }",
+def test_graph_takes_the_triples_that_name_none(tx):
+    load_file(tx, "a.trig", "<urn:s> <urn:p> 1 . <urn:h> { <urn:s> <urn:p> 2 } <urn:empty> { }",
               ", graph => 'urn:g'")
-    assert {(quad[2].text, quad[3].text) for quad in stored_statements(store)} == {
+    assert {(quad[2].text, quad[3].text) for quad in stored_statements(tx)} == {
         ("1", "urn:g"), ("2", "urn:h")}
-    assert "<urn:empty> {" in store.column("SELECT rdf.dump('trig')")
+    assert "<urn:empty> {" in tx.column("SELECT rdf.dump('trig')")
 
 
-def test_base_defaults_to_the_file(store):
-    path = store.file("my data.ttl", "<#s> <urn:p> <urn:o> .")
-    store.execute("SELECT rdf.load(%s), rdf.load(%s, base => 'http://example.org/x')", [path, path])
-    assert {triple[0].text for triple in stored_statements(store)} == {
+def test_base_defaults_to_the_file(tx):
+    path = tx.file("my data.ttl", "<#s> <urn:p> <urn:o> .")
+    tx.execute("SELECT rdf.load(%s), rdf.load(%s, base => 'http://example.org/x')", [path, path])
+    assert {triple[0].text for triple in stored_statements(tx)} == {
         f"file://{path}#s".replace(" ", "%20"), "http://example.org/x#s"}
-    assert '"base"' in str(store.error("SELECT rdf.load_data('<s> <p> <o> .', 'turtle')"))
+    assert '"base"' in str(tx.error("SELECT rdf.load_data('<s> <p> <o> .', 'turtle')"))
 
 
 @pytest.mark.parametrize("call, code", [
@@ -293,39 +286,39 @@ def test_base_defaults_to_the_file(store):
     ("load_data('', 'jsonld')", "22023"), ("load_data('', 'csv')", "22023"),
     ("load_data('', 'turtle', graph => 'not an IRI')", "22"),
     ("load_data('', 'turtle', base => 'relative')", "22")])
-def test_bad_arguments(store, call, code):
-    assert store.error(f"SELECT rdf.{call}").pgcode.startswith(code)
+def test_bad_arguments(tx, call, code):
+    assert tx.error(f"SELECT rdf.{call}").pgcode.startswith(code)
 
 
 @pytest.mark.parametrize("text", ["", "\n", "# nothing", "\ufeff"])
-def test_an_empty_document_loads_nothing(store, text):
-    assert load_file(store, "empty.ttl", text) == 0
+def test_an_empty_document_loads_nothing(tx, text):
+    assert load_file(tx, "empty.ttl", text) == 0
 
 
-def test_tokens_may_straddle_every_window(store):
+def test_tokens_may_straddle_every_window(tx):
     statement = r'''<urn:s%d><urn:p>"""é "x" \u00e9\n""",-1.5e3,"> b"@en-GB,true,(),"7"^^<urn:t>.'''
-    assert load_file(store, "one-line.ttl", "".join(statement % n for n in range(30000))) == 180000
-    assert store.value("SELECT count(DISTINCT object) FROM rdf.quads") == 6
+    assert load_file(tx, "one-line.ttl", "".join(statement % n for n in range(30000))) == 180000
+    assert tx.value("SELECT count(DISTINCT object) FROM rdf.quads") == 6
 
 
 @pytest.mark.parametrize("document", [
     LINE.format('"%s"'), LINE.format("'''%s'''"), described("<e:p>%s</e:p>"),
     described("<e:p><![CDATA[%s]]></e:p>"), described("", 'e:p="%s"')],
     ids=["ntriples", "turtle", "rdfxml", "cdata", "attribute"])
-def test_a_very_long_literal(store, document):
-    load_file(store, "long", document % ("é > ab " * 1600000))
-    assert store.value("SELECT max(length(rdf.str(object))) FROM rdf.quads") == 11200000
+def test_a_very_long_literal(tx, document):
+    load_file(tx, "long", document % ("é > ab " * 1600000))
+    assert tx.value("SELECT max(length(rdf.str(object))) FROM rdf.quads") == 11200000
 
 
-def test_long_lists_load_and_endless_nesting_is_refused(store):
-    assert load_file(store, "list.ttl", LINE.format("(" + "1 " * 50000 + ")")) == 100001
-    assert error_of_file(store, "deep.ttl", LINE.format("(" * 200000)).pgcode == "54001"
+def test_long_lists_load_and_endless_nesting_is_refused(tx):
+    assert load_file(tx, "list.ttl", LINE.format("(" + "1 " * 50000 + ")")) == 100001
+    assert error_of_file(tx, "deep.ttl", LINE.format("(" * 200000)).pgcode == "54001"
 
 
-def test_a_url_loads_like_a_file_and_is_its_own_base(store):
+def test_a_url_loads_like_a_file_and_is_its_own_base(tx):
     with ScriptedEndpoint(gzip.compress("<#s> <urn:p> 'é' .".encode("utf-16"))) as server:
-        assert store.value("SELECT rdf.load(%s)", [server.url]) == 1
-    assert stored_statements(store) == [(iri(f"{server.url}#s"), iri("urn:p"), literal("é"))]
+        assert tx.value("SELECT rdf.load(%s)", [server.url]) == 1
+    assert stored_statements(tx) == [(iri(f"{server.url}#s"), iri("urn:p"), literal("é"))]
 
 
 def test_privileges(db):

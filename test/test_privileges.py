@@ -102,10 +102,8 @@ class Role:
 
 
 @pytest.fixture
-def role(store):
-    store.execute("BEGIN")
-    yield Role(store)
-    store.execute("ROLLBACK")
+def role(store, tx):
+    return Role(tx)
 
 
 def test_a_new_role_can_do_nothing(role, store):

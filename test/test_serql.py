@@ -2,9 +2,10 @@
 
 import pytest
 
+from support.database import rolled_back
 from w3c.compare import assert_same_graph
 from w3c.manifest import entries
-from w3c.runner import answer, load_dataset, rolled_back
+from w3c.runner import answer, load_dataset
 
 DATA = """
 @prefix : <http://e/> .

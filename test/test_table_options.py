@@ -8,13 +8,6 @@ COLUMN = "CREATE FOREIGN TABLE t (a text OPTIONS ({})) SERVER rdf_local"
 MAPPING = "CREATE USER MAPPING FOR PUBLIC SERVER rdf_local OPTIONS ({})"
 
 
-@pytest.fixture
-def tx(module_db):
-    module_db.execute("BEGIN")
-    yield module_db
-    module_db.execute("ROLLBACK")
-
-
 @pytest.mark.parametrize("statement, valid, invalid", [
     (SERVER, {"endpoint", "timeout", "pushdown", "batch_size"}, {"class", "password"}),
     (TABLE, {"query", "class", "graph", "on_error", "page_size"}, {"endpoint", "kind"}),

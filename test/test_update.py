@@ -6,13 +6,6 @@ import threading
 import pytest
 
 from support.process import wait_until
-from w3c.runner import rolled_back
-
-
-@pytest.fixture
-def store(module_db):
-    with rolled_back(module_db):
-        yield module_db
 
 
 def update(db, text, **arguments):
@@ -25,12 +18,12 @@ def values(db, pattern="?s ?p ?o"):
     return db.column("SELECT o FROM rdf.query(%s) t(o text)", [query])
 
 
-def test_operations_see_those_before_them(store):
-    update(store, """INSERT DATA { :a :p 1, 2 }; DELETE DATA { :a :p 2 };
+def test_operations_see_those_before_them(tx):
+    update(tx, """INSERT DATA { :a :p 1, 2 }; DELETE DATA { :a :p 2 };
                      INSERT { :a :p ?next } WHERE { :a :p ?n BIND(?n + 10 AS ?next) };
                      COPY DEFAULT TO :g; CLEAR DEFAULT; INSERT DATA { :a :p 3 };
                      ADD :g TO DEFAULT""")
-    assert values(store) == ["1", "3", "11"]
+    assert values(tx) == ["1", "3", "11"]
 
 
 def test_failure_undoes_the_whole_request(db):
@@ -40,65 +33,65 @@ def test_failure_undoes_the_whole_request(db):
 
 @pytest.mark.parametrize("text", ["INSERT DATA { <x:a> <x:p> '1'^^<type> }", "CREATE GRAPH <g>",
                                   "INSERT { ?s <x:p> 1 } WHERE { VALUES ?s { <a> } }"])
-def test_relative_iris_need_a_base(store, text):
-    update(store, text, base="http://e/")
-    assert "relative IRI" in str(store.error("SELECT rdf.update(%s)", [text]))
+def test_relative_iris_need_a_base(tx, text):
+    update(tx, text, base="http://e/")
+    assert "relative IRI" in str(tx.error("SELECT rdf.update(%s)", [text]))
 
 
-def test_empty_graphs_exist(store):
-    update(store, "CREATE GRAPH :a; COPY :a TO :b; MOVE :b TO :c; CREATE SILENT GRAPH :a")
-    assert values(store, "GRAPH ?o {}") == ["x:a", "x:c"]
-    assert store.error("SELECT rdf.update('CREATE GRAPH <x:a>')").pgcode == "42710"
+def test_empty_graphs_exist(tx):
+    update(tx, "CREATE GRAPH :a; COPY :a TO :b; MOVE :b TO :c; CREATE SILENT GRAPH :a")
+    assert values(tx, "GRAPH ?o {}") == ["x:a", "x:c"]
+    assert tx.error("SELECT rdf.update('CREATE GRAPH <x:a>')").pgcode == "42710"
 
 
-def test_with_replaces_only_the_default_graph(store):
-    update(store, """INSERT DATA { :a :p 0 GRAPH :other { :a :p 1 } };
+def test_with_replaces_only_the_default_graph(tx):
+    update(tx, """INSERT DATA { :a :p 0 GRAPH :other { :a :p 1 } };
                      WITH :new INSERT { :a :p ?o }
                      WHERE { {?s ?p ?o} UNION { GRAPH ?g {?s ?p ?o} } }""")
-    assert values(store, "GRAPH :new { ?s ?p ?o }") == ["1"]
+    assert values(tx, "GRAPH :new { ?s ?p ?o }") == ["1"]
 
 
-def test_blank_nodes_are_new_for_each_solution_and_request(store):
+def test_blank_nodes_are_new_for_each_solution_and_request(tx):
     for _ in range(2):
-        update(store, """INSERT { _:a :p ?n . _:a :q ?n . ?made :r ?n }
+        update(tx, """INSERT { _:a :p ?n . _:a :q ?n . ?made :r ?n }
                          WHERE { VALUES ?n { 1 2 } BIND(BNODE() AS ?made) }""")
-    assert len(set(values(store, "?o :p ?n ; :q ?n"))) == 4
-    assert len(set(values(store, "?o :r ?n"))) == 4
+    assert len(set(values(tx, "?o :p ?n ; :q ?n"))) == 4
+    assert len(set(values(tx, "?o :r ?n"))) == 4
 
 
-def test_quads_that_cannot_be_are_left_out(store):
-    update(store, """INSERT { ?n :p 1 . :a ?n 2 . :a :p ?none . GRAPH ?n { :a :p 3 }
+def test_quads_that_cannot_be_are_left_out(tx):
+    update(tx, """INSERT { ?n :p 1 . :a ?n 2 . :a :p ?none . GRAPH ?n { :a :p 3 }
                               GRAPH ?none { :a :p 4 } :a :p 5 } WHERE { BIND(0 AS ?n) }""")
-    assert store.value("SELECT count(*) FROM rdf.quads") == 1
+    assert tx.value("SELECT count(*) FROM rdf.quads") == 1
 
 
-def test_deletions_precede_insertions_beyond_work_mem(store):
-    store.execute("SET LOCAL work_mem = '64kB'; SET LOCAL maintenance_work_mem = '1MB'")
-    update(store, "INSERT DATA { :a :p %s }" % ", ".join(map(str, range(30_000))))
-    update(store, "DELETE { :a :p ?n } INSERT { :a :p ?m } WHERE { :a :p ?n BIND(?n + 1 AS ?m) }")
-    assert values(store) == [str(n) for n in range(1, 30_001)]
+def test_deletions_precede_insertions_beyond_work_mem(tx):
+    tx.execute("SET LOCAL work_mem = '64kB'; SET LOCAL maintenance_work_mem = '1MB'")
+    update(tx, "INSERT DATA { :a :p %s }" % ", ".join(map(str, range(30_000))))
+    update(tx, "DELETE { :a :p ?n } INSERT { :a :p ?m } WHERE { :a :p ?n BIND(?n + 1 AS ?m) }")
+    assert values(tx) == [str(n) for n in range(1, 30_001)]
 
 
-def test_bindings_and_dataset_arguments(store):
-    update(store, "INSERT { GRAPH :g { ?s :p ?v } } WHERE {}",
+def test_bindings_and_dataset_arguments(tx):
+    update(tx, "INSERT { GRAPH :g { ?s :p ?v } } WHERE {}",
            bindings=json.dumps({"s": "<x:a>", "v": '"} ; DROP ALL"'}))
-    update(store, "INSERT { ?s :q ?o } WHERE { ?s :p ?o }", default_graphs=["x:g"])
-    assert values(store, ":a :q ?o") == ["} ; DROP ALL"]
-    assert store.error("SELECT rdf.update('WITH <x:g> DELETE {} WHERE {}', named_graphs => '{}')"
+    update(tx, "INSERT { ?s :q ?o } WHERE { ?s :p ?o }", default_graphs=["x:g"])
+    assert values(tx, ":a :q ?o") == ["} ; DROP ALL"]
+    assert tx.error("SELECT rdf.update('WITH <x:g> DELETE {} WHERE {}', named_graphs => '{}')"
                        ).pgcode == "22023"
 
 
-def test_load_silent_leaves_the_rest_of_the_request(store):
-    update(store, "INSERT DATA { :a :p 1 }; LOAD SILENT <file:///none>; INSERT DATA { :a :p 2 }")
-    assert values(store) == ["1", "2"]
+def test_load_silent_leaves_the_rest_of_the_request(tx):
+    update(tx, "INSERT DATA { :a :p 1 }; LOAD SILENT <file:///none>; INSERT DATA { :a :p 2 }")
+    assert values(tx) == ["1", "2"]
 
 
-def test_remote_update(store, oxigraph):
-    store.execute("CREATE SERVER far FOREIGN DATA WRAPPER sparql_fdw "
+def test_remote_update(tx, oxigraph):
+    tx.execute("CREATE SERVER far FOREIGN DATA WRAPPER sparql_fdw "
                   "OPTIONS (endpoint %s, update_endpoint %s)", [oxigraph.url, oxigraph.update_url])
-    update(store, "INSERT { :a rdfs:label ?v } WHERE {}", server="far", bindings='{"v": "7"}')
+    update(tx, "INSERT { :a rdfs:label ?v } WHERE {}", server="far", bindings='{"v": "7"}')
     assert oxigraph.query("ASK { <x:a> ?p 7 }")["boolean"] is True
-    assert values(store) == []
+    assert values(tx) == []
 
 
 def test_waiting_update_reads_what_the_other_wrote(db):

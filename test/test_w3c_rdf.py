@@ -3,9 +3,10 @@
 import psycopg2
 import pytest
 
+from support.database import rolled_back
 from w3c.compare import assert_same_graph
 from w3c.manifest import entries
-from w3c.runner import load, rolled_back, stored_statements
+from w3c.runner import load, stored_statements
 from w3c.terms import parse_turtle
 
 SYNTAXES = ["n-triples", "n-quads", "turtle", "trig", "xml"]

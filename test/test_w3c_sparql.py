@@ -5,9 +5,10 @@ import io
 
 import pytest
 
+from support.database import rolled_back
 from w3c.compare import assert_same_rows
 from w3c.manifest import entries
-from w3c.runner import check_query, check_update, load_dataset, rolled_back
+from w3c.runner import check_query, check_update, load_dataset
 from w3c.terms import blank, literal
 
 MANIFESTS = ["w3c/sparql/sparql10/manifest.ttl",

@@ -7,7 +7,7 @@ import pytest
 
 from w3c.compare import assert_same_answer, assert_same_graph
 from w3c.results import Solutions
-from w3c.runner import answer, rolled_back, stored_statements
+from w3c.runner import answer, stored_statements
 from w3c.terms import parse_rdfxml, parse_turtle
 
 AWKWARD = r'''
@@ -22,11 +22,10 @@ TRIPLES = parse_turtle(AWKWARD)
 
 
 @pytest.fixture
-def store(module_db):
-    with rolled_back(module_db) as db:
-        db.execute("SELECT rdf.load_data(%s, 'turtle')", [AWKWARD])
-        db.notices.clear()
-        yield db
+def store(tx):
+    tx.execute("SELECT rdf.load_data(%s, 'turtle')", [AWKWARD])
+    tx.notices.clear()
+    return tx
 
 
 def dump(db, format, graph=None):

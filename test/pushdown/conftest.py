@@ -84,7 +84,5 @@ def module_shop(module_db, make_oxigraph):
 
 
 @pytest.fixture
-def shop(module_shop):
-    module_shop.db.execute("BEGIN")
-    yield module_shop
-    module_shop.db.execute("ROLLBACK")
+def shop(module_shop, tx):
+    return module_shop

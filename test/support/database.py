@@ -1,5 +1,6 @@
 """A connection to one database, with the few helpers that tests need."""
 
+import contextlib
 import itertools
 
 import psycopg2
@@ -87,3 +88,13 @@ class Database:
         """What psql prints for a script. An error in it raises RuntimeError."""
         return run([program("psql"), "-X", "-q", "-v", "ON_ERROR_STOP=1", *arguments, self.dsn],
                    input=script)
+
+
+@contextlib.contextmanager
+def rolled_back(db):
+    """Leaves the database as it was, which is far quicker than making another."""
+    db.execute("BEGIN")
+    try:
+        yield db
+    finally:
+        db.execute("ROLLBACK")

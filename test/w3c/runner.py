@@ -1,7 +1,8 @@
 """Runs a manifest's tests against the local store."""
 
-import contextlib
 import re
+
+from support.database import rolled_back
 
 from . import results
 from .compare import assert_same_answer, assert_same_graph, by_value
@@ -9,16 +10,6 @@ from .terms import iri, parse_term, parse_turtle
 
 _COMMENT_OR_IRI = r"<[^<>\s]*>|#.*"
 _READERS = {"json": results.from_json, "xml": results.from_xml, "tsv": results.from_tsv}
-
-
-@contextlib.contextmanager
-def rolled_back(db):
-    """Leaves the database as it was, which is far quicker than making another."""
-    db.execute("BEGIN")
-    try:
-        yield db
-    finally:
-        db.execute("ROLLBACK")
 
 
 def load(db, file, graph=None, base=None):
