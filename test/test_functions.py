@@ -240,7 +240,7 @@ def test_extreme_arguments_give_a_well_formed_term_or_none(module_db):
 
 def test_case_mapping_ignores_the_locale(module_db):
     module_db.execute("CREATE DATABASE plain_locale TEMPLATE template0 LOCALE 'C' ENCODING 'UTF8'")
-    with type(module_db)(module_db.cluster, "plain_locale") as db:
+    with module_db.cluster.connect("plain_locale") as db:
         db.execute("CREATE EXTENSION sparql_fdw")
         assert evaluate(db, 'UCASE("éß")', "text") == "ÉSS"
 

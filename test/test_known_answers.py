@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from support import SHARED
+from support import SHARED, bsbm
 from support.database import rolled_back
 from w3c.compare import assert_same_answer, assert_same_graph
 from w3c.results import from_json
@@ -14,24 +14,24 @@ from w3c.terms import parse_turtle
 SCHEMA_ORG_TRIPLES = 17949
 
 
-def cases(path, read, name):
+def cases(read, name):
     if not SHARED.is_dir():
         return [None]
-    return [pytest.param(case, id=case[name]) for case in read((SHARED / path).read_text())]
+    return [pytest.param(case, id=case[name]) for case in read()]
 
 
-def json_lines(text):
-    return map(json.loads, text.splitlines())
+def engine_faults():
+    return json.loads((SHARED / "cases" / "engine-faults.json").read_text())
 
 
-@pytest.mark.parametrize("case", cases("cases/engine-faults.json", json.loads, "id"))
+@pytest.mark.parametrize("case", cases(engine_faults, "id"))
 def test_fault_of_other_engines(shared, module_db, case):
     with rolled_back(module_db) as db:
         db.execute("SELECT rdf.load_data(%s, 'trig')", [case["data"]])
         assert_same_answer(answer(db, case["query"]), from_json(case["expected"]), case["query"])
 
 
-@pytest.mark.parametrize("case", cases("bsbm/queries.jsonl", json_lines, "name"))
+@pytest.mark.parametrize("case", cases(bsbm.queries, "name"))
 def test_bsbm_row_count(bsbm_db, case):
     function = "rows" if case["form"] == "select" else "construct"
     count = bsbm_db.value(f"SELECT count(*) FROM rdf.{function}(%s)", [case["query"]])

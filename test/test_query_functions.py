@@ -5,9 +5,6 @@ import json
 
 import pytest
 
-from support.installation import program
-from support.process import run
-
 DATA = """
 @prefix : <x:> .
 :ann :name "Ann" ; :age 30 ; :knows :bob, :cy ; :born "1990-01-02"^^<%sdate> .
@@ -198,7 +195,7 @@ def test_prefixes(db):
 def test_prefixes_survive_dump_and_restore(db, cluster, changes):
     db.execute(changes)
     with cluster.temporary_database() as copy:
-        copy.psql(run([program("pg_dump"), db.dsn]))
+        copy.psql(cluster.run("pg_dump", db.name))
         listing = "SELECT * FROM rdf.prefixes ORDER BY 1"
         assert copy.rows(listing) == db.rows(listing)
 

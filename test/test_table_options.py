@@ -73,6 +73,5 @@ def test_tables_that_use_own_prefixes_survive_dump_and_restore(db, cluster):
         CREATE FOREIGN TABLE t (p int OPTIONS (predicate 'my:p'))
             SERVER rdf_local OPTIONS (class 'my:C');
         CREATE MATERIALIZED VIEW copy AS TABLE t""")
-    with cluster.create_database(extension=False) as restored:
-        restored.psql(cluster.run("pg_dump", db.name))
+    with cluster.restored_copy(db) as restored:
         assert restored.column("TABLE t UNION ALL TABLE copy") == [1, 1]

@@ -7,8 +7,8 @@ import threading
 
 import pytest
 
-from support.process import wait_until
 from support.scripted_endpoint import Reply, ScriptedEndpoint
+from support.store import wait_until_blocked
 
 TABLES = """
     CREATE FOREIGN TABLE quads (subject rdfterm, predicate rdfterm, object rdfterm, graph rdfterm)
@@ -281,7 +281,7 @@ def test_no_update_is_lost(local):
     local.execute("BEGIN; UPDATE person SET age = age + 1")
     waiting = threading.Thread(target=other.execute, args=["UPDATE person SET age = age + 1"])
     waiting.start()
-    wait_until(lambda: local.value("SELECT pg_blocking_pids(%s)", [other.pid]))
+    wait_until_blocked(local, other)
     local.execute("COMMIT")
     waiting.join()
     assert local.column("SELECT age FROM person") == [32]

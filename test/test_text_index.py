@@ -2,9 +2,6 @@
 
 import pytest
 
-from support.installation import program
-from support.process import run
-
 SEARCHES = ['"fox"', '"quick fox"', '"fox -quick"', '"-fox"', r'"\"quick brown\""', '"dog or fox"',
             '"absent"', '"foxes", "english"']
 
@@ -72,8 +69,6 @@ def test_index_and_registered_functions_survive_a_dump(texts):
     texts.execute("""CREATE FUNCTION twice(int) RETURNS int RETURN 2 * $1;
                      SELECT rdf.register_function('a:twice', 'twice(int)'),
                             rdf.create_text_index()""")
-    texts.execute("CREATE DATABASE restored_index TEMPLATE template0")
-    with type(texts)(texts.cluster, "restored_index") as restored:
-        restored.psql(run([program("pg_dump"), texts.dsn]))
+    with texts.cluster.restored_copy(texts) as restored:
         assert uses_index(restored, '"dog"') and found(restored, '"dog"') == ["a:3"]
         assert restored.value("SELECT rdf.ask('ASK { FILTER(<a:twice>(2) = 4) }')")

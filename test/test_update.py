@@ -5,7 +5,7 @@ import threading
 
 import pytest
 
-from support.process import wait_until
+from support.store import wait_until_blocked
 
 
 def update(db, text, **arguments):
@@ -102,7 +102,7 @@ def test_waiting_update_reads_what_the_other_wrote(db):
     update(first, increment)
     waiting = threading.Thread(target=update, args=(second, increment))
     waiting.start()
-    wait_until(lambda: db.value("SELECT pg_blocking_pids(%s)", [second.pid]))
+    wait_until_blocked(db, second)
     first.execute("COMMIT")
     waiting.join()
     assert values(db) == ["2"]

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from support.process import wait_until
+from support.store import wait_until_blocked
 
 JOINS = {
     "inner": "SELECT o.n, p.name FROM orders o JOIN product p ON p.iri = o.item",
@@ -77,7 +77,7 @@ def test_update_from_a_foreign_table_rechecks_a_changed_row(module_shop):
                   "UPDATE basket SET item = 'http://shop/none' WHERE n = 2")
     with ThreadPoolExecutor(1) as pool:
         waiting = pool.submit(db.execute, update)
-        wait_until(lambda: other.value("SELECT pg_blocking_pids(%s)", [db.pid]))
+        wait_until_blocked(other, db)
         other.execute("COMMIT")
         assert waiting.result() == 1
     assert db.rows("SELECT n, name FROM basket ORDER BY n") == [(2, None), (11, "Product 1")]

@@ -6,7 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from support.process import wait_until
-from support.scripted_endpoint import Reply, create_server, result_chunks, results, select_x
+from support.scripted_endpoint import (Reply, create_server, create_table, result_chunks, results,
+                                       select_x)
 
 GOOD = results("a")
 BROKER = "FROM pg_stat_activity WHERE backend_type = 'sparql_fdw broker'"
@@ -44,9 +45,7 @@ def test_everyone_waits_after_a_429(brokered, endpoint):
 
 def open_cursors(db, endpoint, names):
     endpoint.script(lambda request: Reply(result_chunks(12000)))
-    server = create_server(db, endpoint.url, max_connections=1)
-    db.execute(f"CREATE FOREIGN TABLE {server} (x int) SERVER {server} "
-               "OPTIONS (query 'SELECT ?x { ?x ?p ?o }')")
+    server = create_table(db, endpoint.url, "int", max_connections=1)
     db.execute("BEGIN; SET statement_timeout = '20s'")
     for name in names:
         assert db.value(f"DECLARE {name} CURSOR FOR SELECT x FROM {server}; FETCH {name}") == 0

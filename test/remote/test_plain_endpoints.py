@@ -5,7 +5,7 @@ import threading
 
 import pytest
 
-from support.scripted_endpoint import create_server, result_chunks, results, select_x
+from support.scripted_endpoint import create_server, create_table, result_chunks, results, select_x
 
 TRIPLE = "<http://e/s> <http://e/p> <http://e/o> .\n"
 
@@ -54,11 +54,9 @@ def plain():
         endpoint.socket.shutdown(socket.SHUT_RDWR)
 
 
-def create_table(db, plain, **options):
-    server = create_server(db, plain.url, **options)
-    db.execute(f"CREATE FOREIGN TABLE {server} (x text) SERVER {server} "
-               "OPTIONS (query 'SELECT ?x { ?x ?p ?o }'); SET statement_timeout = '20s'")
-    return server
+def table_on(db, plain, **options):
+    db.execute("SET statement_timeout = '20s'")
+    return create_table(db, plain.url, **options)
 
 
 def test_sparql_text_costs_one_request(direct, plain):
@@ -73,7 +71,7 @@ def test_sparql_text_costs_one_request(direct, plain):
 
 
 def test_a_dialect_is_found_out_once_for_all_connections(either, plain):
-    query = f"SELECT x FROM {create_table(either, plain)} WHERE x LIKE 'a%'"
+    query = f"SELECT x FROM {table_on(either, plain)} WHERE x LIKE 'a%'"
     plain.script(response(results("a")))
     either.execute(query)
     either.connect().execute(query)
@@ -97,7 +95,7 @@ def test_an_endpoint_that_knows_only_post(direct, plain):
 
 def test_two_scans_of_an_endpoint_with_one_thread(direct, plain):
     plain.script(response("".join(result_chunks(12000))), response(results("b")))
-    table = create_table(direct, plain)
+    table = table_on(direct, plain)
     direct.execute(f"BEGIN; DECLARE c CURSOR FOR TABLE {table}; MOVE c")
     assert direct.column(f"TABLE {table}") == ["b"]
     assert direct.execute("MOVE ALL c") == 11999
@@ -106,9 +104,9 @@ def test_two_scans_of_an_endpoint_with_one_thread(direct, plain):
 def test_paging_ends_though_offset_is_ignored(direct, plain):
     for values, requests in ("abc", 2), ("a", 1):
         plain.script(response(results(*values)))
-        assert direct.column(f"TABLE {create_table(direct, plain, page_size=4)}") == list(values)
+        assert direct.column(f"TABLE {table_on(direct, plain, page_size=4)}") == list(values)
         assert len(plain.methods) == requests
-    table = create_table(direct, plain, page_size=4)
+    table = table_on(direct, plain, page_size=4)
     for page in response(results(*"abcd")), response(results(*"ab"), "X-SPARQL-MaxRows: 2\r\n"):
         plain.script(page)
         assert "ignored the OFFSET" in str(direct.error(f"TABLE {table}"))

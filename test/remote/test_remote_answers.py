@@ -7,8 +7,8 @@ import pytest
 
 from support import SANITIZED
 from support.process import memory
-from support.scripted_endpoint import (DROP, Reply, create_server, result_chunks, results,
-                                       select_x)
+from support.scripted_endpoint import (DROP, Reply, create_server, create_table, result_chunks,
+                                       results, select_x)
 
 XML = ('<?xml version="1.0"?><sparql xmlns="http://www.w3.org/2005/sparql-results#"><head>'
        '<variable name="x"/></head><results><result><binding name="x"><literal>a</literal>'
@@ -144,25 +144,19 @@ def test_a_request_is_written_again_for_the_dialect_that_its_response_shows(dire
     assert ["LIMIT" in request.query for request in endpoint.requests] == [False, True]
 
 
-def create_table(db, endpoint, **options):
-    server = create_server(db, endpoint.url, **options)
-    db.execute(f"CREATE FOREIGN TABLE {server} (x text) SERVER {server} "
-               "OPTIONS (query 'SELECT ?x { ?x ?p ?o }')")
-    return server
-
-
 def test_the_first_row_comes_before_the_last_byte(either, endpoint):
     document = results("a", "b")
     middle = document.rindex('{"x"')
     endpoint.script(Reply(endpoint.stall_between(document[:middle], document[middle:])))
-    either.execute(f"BEGIN; DECLARE c CURSOR FOR SELECT x FROM {create_table(either, endpoint)}")
+    table = create_table(either, endpoint.url)
+    either.execute(f"BEGIN; DECLARE c CURSOR FOR SELECT x FROM {table}")
     assert either.value("FETCH c") == "a"
     endpoint.released.set()
     assert either.column("FETCH ALL c") == ["b"]
 
 
 def test_a_limit_ends_the_transfer_though_the_endpoint_ignores_it(either, endpoint):
-    table = create_table(either, endpoint, timeout=10)
+    table = create_table(either, endpoint.url, timeout=10)
     endpoint.script(Reply(result_chunks(10 ** 9, width=1)))
     assert either.column(f"TABLE {table} LIMIT 2") == ["0", "1"]
     assert endpoint.hung_up.wait(5)
@@ -175,7 +169,7 @@ def test_a_slow_reader_loses_nothing_however_the_body_is_framed(either, endpoint
     packed = gzip.compress(plain)
     is_packed, until_closed = {"Content-Encoding": "gzip"}, {"Content-Length": None,
                                                              "Connection": "close"}
-    table = create_table(either, endpoint, retries=0, timeout=10)
+    table = create_table(either, endpoint.url, retries=0, timeout=10)
     for reply in [Reply(plain), Reply([plain]), Reply(plain, headers=until_closed),
                   Reply(packed, headers=is_packed), Reply([packed], headers=is_packed),
                   Reply(packed, headers={**is_packed, **until_closed})]:
@@ -190,7 +184,7 @@ def test_a_slow_reader_loses_nothing_however_the_body_is_framed(either, endpoint
 
 def test_memory_does_not_grow_and_an_early_end_closes_the_transfer(either, endpoint):
     endpoint.script(Reply(result_chunks(10 ** 9)))
-    table = create_table(either, endpoint)
+    table = create_table(either, endpoint.url)
     either.execute(f"BEGIN; DECLARE c NO SCROLL CURSOR FOR SELECT x FROM {table}; MOVE 1000 c")
     before = memory(either.pid)
     assert either.execute("MOVE 40000 c") == 40000

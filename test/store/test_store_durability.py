@@ -46,8 +46,7 @@ def assert_takes_writes(db):
 
 def test_dump_and_restore(cluster, db):
     fill(db)
-    with cluster.create_database(extension=False) as plain:
-        plain.psql(cluster.run("pg_dump", db.name))
+    with cluster.restored_copy(db) as plain:
         assert_is_a_copy(plain)
         assert_takes_writes(plain)
 

@@ -174,6 +174,12 @@ class Cluster:
         with self.connect() as admin:
             admin.execute(f'DROP DATABASE IF EXISTS "{database.name}" WITH (FORCE)')
 
+    def restored_copy(self, database):
+        """A connection to a new database, into which a plain dump of the given one has gone."""
+        copy = self.create_database(extension=False)
+        copy.psql(self.run("pg_dump", database.name))
+        return copy
+
     def file(self, name, content):
         """Writes text or bytes to a new file that the server can read, and returns its path."""
         path = self._new_path(name)

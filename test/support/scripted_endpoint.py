@@ -82,6 +82,14 @@ def create_server(db, url, mapping=None, **options):
     return name
 
 
+def create_table(db, url, type="text", **options):
+    """Makes a server and a foreign table (x) on it, and returns the name of both."""
+    name = create_server(db, url, **options)
+    db.execute(f"CREATE FOREIGN TABLE {name} (x {type}) SERVER {name} "
+               "OPTIONS (query 'SELECT ?x { ?x ?p ?o }')")
+    return name
+
+
 def select_x(server, query="SELECT ?x { ?x ?p ?o }"):
     """SQL for the column x of a query on a server."""
     return f"SELECT x FROM rdf.query($q${query}$q$, server => '{server}') AS (x text)"
