@@ -221,3 +221,12 @@ def test_search_path_changes_nothing(role, store):
     assert store.value("""SELECT rdf.ask('ASK { FILTER (STRLEN(mine:f("a")) = 32) }')""")
     assert store.value("SELECT rdf.ask('ASK {}', server => 'elsewhere')")
     store.execute("SELECT rdf.unregister_function('urn:f'), rdf.drop_text_index()")
+
+
+def test_a_reader_can_see_how_the_store_is_doing(db):
+    name = db.create_role()
+    db.execute(f"GRANT SELECT ON rdf.quads TO {name}; SELECT rdf.create_text_index()")
+    reader = db.connect(name)
+    for view in db.column("SELECT viewname FROM pg_views WHERE schemaname = 'rdf'"):
+        reader.rows(f"TABLE rdf.{view}")
+    assert reader.column("TABLE rdf.text_indexes") == ["pg_catalog.simple"]

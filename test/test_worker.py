@@ -1,93 +1,19 @@
 """The launcher, upkeep and scheduled refreshes, in a cluster that preloads the library."""
 
-import json
-import threading
 import time
-from collections import defaultdict
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import urlsplit
 
 import pytest
 
 from support.process import wait_until
+from support.web import Web
 
 LAUNCHER = "SELECT pid FROM pg_stat_activity WHERE backend_type = 'sparql_fdw launcher'"
-
-
-class Resource:
-    """What one path answers. While "gate" is clear, the second half of the body is held back."""
-
-    def __init__(self):
-        self.body = ""
-        self.headers = {}
-        self.is_cut = False
-        self.gate = threading.Event()
-        self.gate.set()
-        self.times = []
-
-    def set_numbers(self, *numbers):
-        self.body = json.dumps({"head": {"vars": ["n"]}, "results": {"bindings": [
-            {"n": {"type": "literal", "value": str(number)}} for number in numbers]}})
-
-
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.rfile.read(int(self.headers.get("Content-Length", 0)))
-        resource = self.server.resources[urlsplit(self.path).path[1:]]
-        body = resource.body.encode()
-        resource.times.append(time.monotonic())
-        asked = {self.headers["If-None-Match"], self.headers["If-Modified-Since"]}
-        is_unchanged = asked & set(resource.headers.values())
-        self.send_response(304 if is_unchanged else 200)
-        for name, value in {**resource.headers, "Content-Length": len(body)}.items():
-            self.send_header(name, value)
-        self.end_headers()
-        if not is_unchanged:
-            self.wfile.write(body[:len(body) // 2])
-            resource.gate.wait(60)
-            if not resource.is_cut:
-                self.wfile.write(body[len(body) // 2:])
-
-    do_POST = do_GET
-
-    def log_message(self, *arguments):
-        pass
-
-
-class Web(ThreadingHTTPServer):
-    def __init__(self):
-        super().__init__(("127.0.0.1", 0), Handler)
-        self.resources = defaultdict(Resource)
-        threading.Thread(target=self.serve_forever, args=[0.02], daemon=True).start()
-
-    def handle_error(self, request, client_address):
-        """A job that is stopped hangs up."""
-
-    def url(self, name):
-        return f"http://127.0.0.1:{self.server_port}/{name}"
-
-    def document(self, name, body):
-        self.resources[name].body = body
-        return self.resources[name]
-
-    def table(self, db, name, *numbers):
-        """Makes a foreign table (n int) with these rows."""
-        db.execute(f"""
-            CREATE SERVER {name} FOREIGN DATA WRAPPER sparql_fdw
-                OPTIONS (endpoint '{self.url(name)}', dialect 'standard', retries '0');
-            CREATE FOREIGN TABLE {name} (n int) SERVER {name}
-                OPTIONS (query 'SELECT ?n {{ ?s ?p ?n }}', pushdown 'false')""")
-        self.resources[name].set_numbers(*numbers)
-        return self.resources[name]
 
 
 @pytest.fixture
 def web():
     with Web() as server:
         yield server
-        for resource in server.resources.values():
-            resource.gate.set()
-        server.shutdown()
 
 
 @pytest.fixture(scope="module")
@@ -257,15 +183,6 @@ def test_views_on_one_slow_server_leave_room_for_others(live, web):
     wait_until(lambda: live.column("SELECT last_status FROM rdf.jobs") == ["succeeded"] * 6)
 
 
-def test_a_write_goes_through_the_broker_at_commit(live, oxigraph):
-    live.execute("""
-        CREATE SERVER s FOREIGN DATA WRAPPER sparql_fdw OPTIONS (endpoint %s, update_endpoint %s);
-        CREATE FOREIGN TABLE t (subject text, predicate text, object int) SERVER s""",
-                 [oxigraph.url, oxigraph.update_url])
-    live.execute("INSERT INTO t VALUES ('urn:a', 'urn:p', 1)")
-    assert live.column("SELECT object FROM t") == [1]
-
-
 def test_a_job_never_overlaps_itself(live, web):
     resource = start_stuck_job(live, web)
     assert live.error("SET lock_timeout = '300ms'; SELECT rdf.run_job('j')").pgcode == "55P03"
@@ -316,14 +233,14 @@ def test_the_worker_waits_for_a_restore_in_any_order(live):
     dumps = {table: live.cluster.run("pg_dump", "-a", "--inserts", "-t", f"rdf_store.{table}",
                                      live.name) for table in ("jobs", "closures", "blocks")}
     with live.cluster.temporary_database() as restored:
-        session = restored.connect()
+        restorer = restored.connect()
         for table, dump in dumps.items():
             time.sleep(0.4 * (table == "blocks"))
-            session.execute("".join(line for line in dump.splitlines(True) if line[0] != "\\"))
+            restorer.execute("".join(line for line in dump.splitlines(True) if line[0] != "\\"))
             if table == "closures":
-                session.execute("UPDATE rdf_store.closures SET status = 's'")
+                restorer.execute("UPDATE rdf_store.closures SET status = 's'")
         assert statuses(restored) == []
-        session.close()
+        restorer.close()
         wait_for_status(restored, "succeeded")
         assert graph(restored) == ["x"]
         wait_until(lambda: restored.value("SELECT is_current FROM rdf.closures"))
@@ -389,15 +306,6 @@ def test_the_record_is_bounded(db):
     db.execute("SELECT rdf.run_job('j') FROM generate_series(1, 105)")
     assert db.rows("SELECT count(*), max(run), min(rows) FROM rdf.job_runs") == [(100, 105, 2)]
     assert db.value("SELECT sum(length(long)) FROM v") == 32000
-
-
-def test_a_reader_can_see_how_the_store_is_doing(db):
-    reader = db.create_role()
-    db.execute(f"GRANT SELECT ON rdf.quads TO {reader}; SELECT rdf.create_text_index()")
-    session = db.connect(reader)
-    for view in db.column("SELECT viewname FROM pg_views WHERE schemaname = 'rdf'"):
-        session.rows(f"TABLE rdf.{view}")
-    assert session.column("TABLE rdf.text_indexes") == ["pg_catalog.simple"]
 
 
 def test_bad_definitions(db):

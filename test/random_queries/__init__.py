@@ -1,1 +1,1 @@
-"""Random graphs and queries, on which every way of answering must agree."""
+"""Random graphs and queries, for the parser and the engine."""

@@ -113,3 +113,11 @@ def test_partitions_are_read_at_once(either, endpoint):
                        f"FOR VALUES WITH (MODULUS 4, REMAINDER {n}) SERVER {server} "
                        "OPTIONS (query 'SELECT ?x { ?x ?p ?o }')")
     assert sorted(either.column(f"TABLE {server}")) == list("0123")
+
+
+def test_a_write_goes_through_the_broker_at_commit(brokered, oxigraph):
+    server = create_server(brokered, oxigraph.url, update_endpoint=oxigraph.update_url)
+    brokered.execute(f"CREATE FOREIGN TABLE {server} (subject text, predicate text, object int) "
+                     f"SERVER {server}")
+    brokered.execute(f"INSERT INTO {server} VALUES ('urn:a', 'urn:p', 1)")
+    assert brokered.column(f"SELECT object FROM {server}") == [1]
