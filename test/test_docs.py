@@ -5,6 +5,7 @@ import re
 import pytest
 
 from support import ROOT
+from support.process import refusing_url
 
 PAGES = [pytest.param(path, id=path.name)
          for path in (*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/*.md")))]
@@ -19,8 +20,12 @@ def examples(page):
 
 @pytest.fixture(scope="module")
 def own_cluster(make_module_cluster):
-    """Examples make roles and change settings, which other tests should not meet."""
-    return make_module_cluster(preload=True)
+    """Examples make roles and change settings, which other tests should not meet.
+
+    They also name real hosts. The proxy makes an example fail if it tries to reach one.
+    """
+    with refusing_url() as proxy:
+        yield make_module_cluster({"sparql_fdw.proxy": proxy}, preload=True)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(*page.values)])

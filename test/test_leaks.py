@@ -1,10 +1,9 @@
 """10,000 statements in one connection, half of them failing or cancelled, leak nothing."""
 
 import itertools
-import socket
 
 from support import SANITIZED
-from support.process import memory
+from support.process import memory, refusing_url
 
 STATEMENTS = 10_000
 WARM_UP = 2_000  # enough to fill the caches
@@ -61,11 +60,9 @@ def usage(db):
 
 
 def test_memory_and_descriptors_stay_flat(db, oxigraph):
-    with socket.socket() as refusing:
-        refusing.bind(("127.0.0.1", 0))
+    with refusing_url() as down:
         oxigraph.load(DATA)
-        db.execute(SET_UP, {"url": oxigraph.url, "data": DATA,
-                            "down": f"http://127.0.0.1:{refusing.getsockname()[1]}/"})
+        db.execute(SET_UP, {"url": oxigraph.url, "data": DATA, "down": down})
         names = {"{url}": oxigraph.url, "{good}": db.file("good.ttl", DATA),
                  "{bad}": db.file("bad.ttl", DATA + "oops")}
         statements = itertools.cycle(itertools.chain(*zip(SUCCEEDING, FAILING)))

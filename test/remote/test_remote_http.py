@@ -4,7 +4,7 @@ import gzip
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from support.process import free_port
+from support.process import refusing_url, wait_until
 from support.scripted_endpoint import DROP, Reply, create_server, redirect, results, select_x
 
 GOOD = results("a")
@@ -104,8 +104,8 @@ def test_an_update_answered_with_a_web_page(direct, endpoint):
 
 
 def test_a_closed_port(direct):
-    server = create_server(direct, f"http://127.0.0.1:{free_port()}/", retries=0)
-    assert direct.error(select_x(server)).pgcode == "08001"
+    with refusing_url() as url:
+        assert direct.error(select_x(create_server(direct, url, retries=0))).pgcode == "08001"
 
 
 def test_redirects_keep_the_query(direct, endpoint):

@@ -54,6 +54,14 @@ def free_port():
         return probe.getsockname()[1]
 
 
+@contextlib.contextmanager
+def refusing_url():
+    """The URL of a loopback port that refuses connections, and that no one else can take."""
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield f"http://127.0.0.1:{held.getsockname()[1]}/"
+
+
 def wait_until(condition, timeout=30, what="the condition"):
     """Polls until condition() gives something true, and returns that."""
     deadline = time.monotonic() + timeout
