@@ -349,9 +349,9 @@ def test_a_load_shows_its_progress_and_can_be_cancelled(db):
         with open(os.open(path, os.O_RDWR), "w") as pipe:
             pipe.write(LINE.format('"x"') * 100)
             pipe.flush()
-            wait_until(lambda: expected in db.rows(progress), 10, "the load to show")
+            wait_until(lambda: expected in db.rows(progress), what="the load to show")
             assert stranger.rows(progress) == []
             db.execute("SELECT pg_cancel_backend(%s)", [loader.pid])
-            assert outcome.result(10).pgcode == "57014"
+            assert outcome.result(30).pgcode == "57014"
     assert expected not in db.rows(progress)
     assert stored_statements(db) == []

@@ -1,5 +1,6 @@
 """The launcher, upkeep and scheduled refreshes, in a cluster that preloads the library."""
 
+import contextlib
 import time
 
 import pytest
@@ -26,6 +27,19 @@ def live(preloaded):
     """A database that the worker looks after."""
     with preloaded.temporary_database() as database:
         yield database
+
+
+@contextlib.contextmanager
+def setting(db, name, value):
+    """Changes a setting of the whole cluster for a while."""
+    db.execute(f"ALTER SYSTEM SET {name} = {value}")
+    try:
+        db.execute("SELECT pg_reload_conf()")
+        wait_until(lambda: db.value(f"SHOW {name}") == value, what="the reload")
+        yield
+    finally:
+        db.execute(f"ALTER SYSTEM RESET {name}")
+        db.execute("SELECT pg_reload_conf()")
 
 
 def statuses(db, name="j"):
@@ -59,10 +73,6 @@ def test_the_launcher_comes_back(live):
 
 
 def test_an_idle_cluster_starts_no_process_and_writes_nothing(live):
-    live.execute("SELECT rdf.update('INSERT DATA { <urn:a> <urn:p> 1 }')")
-    live.execute("ALTER SYSTEM SET log_min_messages = debug1")
-    live.execute("SELECT pg_reload_conf()")
-
     def activity():
         return (live.cluster.log().count("starting background worker"),
                 live.value("SELECT pg_snapshot_xmax(pg_current_snapshot())"))
@@ -72,25 +82,18 @@ def test_an_idle_cluster_starts_no_process_and_writes_nothing(live):
         time.sleep(0.6)
         return before[0] > 0 and activity() == before
 
-    wait_until(is_quiet, 10, "six naps without activity")
-    live.execute("ALTER SYSTEM RESET log_min_messages")
-    live.execute("SELECT pg_reload_conf()")
+    with setting(live, "log_min_messages", "debug1"):
+        live.execute("SELECT rdf.update('INSERT DATA { <urn:a> <urn:p> 1 }')")
+        wait_until(is_quiet, what="six naps without activity")
 
 
 def test_settings_are_reloaded(live, web):
-    def set_max_jobs(value):
-        live.execute(f"ALTER SYSTEM SET sparql_fdw.max_jobs = {value}")
-        live.execute("SELECT pg_reload_conf()")
-
-    set_max_jobs(0)
-    wait_until(lambda: live.value("SHOW sparql_fdw.max_jobs") == "0")
-    time.sleep(0.2)
     web.document("d", '<urn:a> <urn:p> "x" .')
-    schedule_graph(live, web.url("d"))
-    time.sleep(0.4)
-    while_paused = statuses(live)
-    set_max_jobs("DEFAULT")
-    assert while_paused == []
+    with setting(live, "sparql_fdw.max_jobs", "0"):
+        time.sleep(0.2)
+        schedule_graph(live, web.url("d"))
+        time.sleep(0.4)
+        assert statuses(live) == []
     wait_for_status(live, "succeeded")
 
 
@@ -216,7 +219,8 @@ def test_jobs_survive_restart_dump_and_restore(preloaded, web):
     resource.gate.set()
     with preloaded.connect(db.name) as db, preloaded.create_database(extension=False) as restored:
         wait_until(lambda: graph(db) == ["slow"])
-        assert "no longer exists" in db.value("SELECT last_error FROM rdf.jobs WHERE name = 'gone'")
+        wait_until(lambda: db.value(
+            "SELECT last_error ~ 'no longer exists' FROM rdf.jobs WHERE name = 'gone'"))
         web.resources["numbers"].set_numbers(6)
         restored.psql(preloaded.run("pg_dump", db.name))
         assert restored.column("SELECT name FROM rdf.jobs ORDER BY 1") == ["j", "t"]

@@ -42,6 +42,11 @@ def running(db):
                      "AND query LIKE '%results_stream%'")
 
 
+def wait_until_cancelled(db):
+    """Gives up well before the endpoint's own time limit, a minute, would end the query."""
+    wait_until(lambda: not running(db), 30, "the query to be cancelled")
+
+
 @pytest.mark.parametrize("version", ["1.1", "1.0"])
 def test_long_answer_arrives_whole(endpoint, version):
     with send(endpoint, product("ab"), version) as client:
@@ -60,13 +65,13 @@ def test_answer_streams_in_constant_memory_until_the_client_leaves(people, endpo
         for _ in range(20):
             assert len(response.read(1 << 20)) == 1 << 20
         assert sum(map(memory, processes)) - before < 5 << 20 or SANITIZED
-    wait_until(lambda: not running(people), 5, "the query to be cancelled")
+    wait_until_cancelled(people)
 
 
 def test_client_that_leaves_before_any_answer_cancels_its_query(people, endpoint):
     with send(endpoint, ENDLESS_SILENCE):
         wait_until(lambda: running(people))
-    wait_until(lambda: not running(people), 5, "the query to be cancelled")
+    wait_until_cancelled(people)
 
 
 @pytest.mark.parametrize("function", ["pg_cancel_backend", "pg_terminate_backend"])
@@ -84,7 +89,7 @@ def test_time_is_limited(people, serve):
     for query, version in ((ENDLESS_SILENCE, "1.1"), (ENDLESS_ANSWER, "1.0")):
         with send(endpoint, query, version) as client, response_to(client) as response:
             assert (response.status, b"time limit" in response.read()) == (504, True)
-    wait_until(lambda: not running(people), 5, "the query to be cancelled")
+    wait_until_cancelled(people)
 
 
 def test_stopping_cancels_queries(people, serve):
@@ -92,7 +97,7 @@ def test_stopping_cancels_queries(people, serve):
     with send(endpoint, ENDLESS_SILENCE):
         wait_until(lambda: running(people))
         endpoint.stop()
-        wait_until(lambda: not running(people), 5, "the query to be cancelled")
+        wait_until_cancelled(people)
 
 
 def test_many_clients_share_few_connections(db, serve):

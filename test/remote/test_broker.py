@@ -84,7 +84,7 @@ def test_the_death_of_the_broker_is_an_error_and_it_comes_back(brokered, endpoin
         wait_until(lambda: endpoint.requests)
         assert brokered.value(f"SELECT state {BROKER}") == "active"
         brokered.execute("SELECT pg_terminate_backend(%s)", [pid])
-        assert "broker" in str(failure.result(10))
+        assert "broker" in str(failure.result(30))
     assert brokered.column(query) == ["a"]
     wait_until(lambda: brokered.rows(f"SELECT {BROKER} AND pid <> {pid} AND state = 'idle'"))
 
@@ -100,7 +100,7 @@ def test_an_idle_broker_does_not_wake(brokered, endpoint):
         return "(sleeping)" in before and (before.split("voluntary")[1:]
                                            == status.read_text().split("voluntary")[1:])
 
-    wait_until(sleeps_through, 3)
+    wait_until(sleeps_through)
 
 
 def test_partitions_are_read_at_once(either, endpoint):

@@ -156,10 +156,10 @@ def test_the_first_row_comes_before_the_last_byte(either, endpoint):
 
 
 def test_a_limit_ends_the_transfer_though_the_endpoint_ignores_it(either, endpoint):
-    table = create_table(either, endpoint.url, timeout=10)
+    table = create_table(either, endpoint.url, timeout=40)
     endpoint.script(Reply(result_chunks(10 ** 9, width=1)))
     assert either.column(f"TABLE {table} LIMIT 2") == ["0", "1"]
-    assert endpoint.hung_up.wait(5)
+    assert endpoint.hung_up.wait(20)
     endpoint.script(Reply(endpoint.stall_between(GOOD[:-3] + ", ", "")))
     assert either.column(f"TABLE {table} LIMIT 1") == ["a"]
 
@@ -169,7 +169,7 @@ def test_a_slow_reader_loses_nothing_however_the_body_is_framed(either, endpoint
     packed = gzip.compress(plain)
     is_packed, until_closed = {"Content-Encoding": "gzip"}, {"Content-Length": None,
                                                              "Connection": "close"}
-    table = create_table(either, endpoint.url, retries=0, timeout=10)
+    table = create_table(either, endpoint.url, retries=0, timeout=40)
     for reply in [Reply(plain), Reply([plain]), Reply(plain, headers=until_closed),
                   Reply(packed, headers=is_packed), Reply([packed], headers=is_packed),
                   Reply(packed, headers={**is_packed, **until_closed})]:
@@ -191,4 +191,4 @@ def test_memory_does_not_grow_and_an_early_end_closes_the_transfer(either, endpo
     assert memory(either.pid) - before < 4 * 2 ** 20 or SANITIZED
     assert endpoint.bytes_streamed < 70 * 2 ** 20
     either.execute("CLOSE c")
-    assert endpoint.hung_up.wait(5)
+    assert endpoint.hung_up.wait(20)

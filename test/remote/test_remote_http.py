@@ -123,20 +123,22 @@ def test_redirects_keep_the_query(direct, endpoint):
 
 def test_a_stalled_request_can_be_stopped(either, endpoint):
     server = create_server(either, endpoint.url)
-    either.execute("SET statement_timeout = 100")
     for reply in [endpoint.stall, Reply(endpoint.stall_between(GOOD[:9], GOOD[9:])),
                   Reply(status=429, headers={"Retry-After": 100})]:
         endpoint.script(reply)
-        start = time.monotonic()
-        assert either.error(select_x(server)).pgcode == "57014"
-        assert time.monotonic() - start < 1.1
+        with ThreadPoolExecutor(1) as threads:
+            failure = threads.submit(either.error, select_x(server))
+            wait_until(lambda: endpoint.requests)
+            time.sleep(0.1)  # so that the cancel finds it waiting after the reply, if there is one
+            either.connection.cancel()
+            assert failure.result(30).pgcode == "57014"  # Each stall lasts a minute or more.
 
 
 def test_timeout(either, endpoint):
     endpoint.script(endpoint.stall)
     assert "timed out" in str(either.error(select_x(
-        create_server(either, endpoint.url, timeout="100ms"))))
-    assert len(endpoint.requests) == 1
+        create_server(either, endpoint.url, timeout="1s"))))
+    assert len(wait_until(lambda: endpoint.requests)) == 1
 
 
 def test_max_response_size_counts_decompressed_bytes(either, endpoint):

@@ -33,6 +33,7 @@ def test_load_that_spills_finds_the_terms_of_earlier_batches(db):
     rng = random.Random(1)
     quads = [random_quad(rng, 6000) for _ in range(30000)]
     text = "".join(nquads([one]) for one in quads + quads[:3000])
+    db.execute("ALTER TABLE rdf_store.blocks SET (autovacuum_enabled = off)")  # It alters sizes.
     db.execute("SET maintenance_work_mem = '1MB'")
     assert db.value("SELECT rdf.load_data(%s::text, 'nquads')", [text]) == len(set(quads))
     assert_holds(db, set(quads))

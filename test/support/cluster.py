@@ -103,6 +103,8 @@ class Cluster:
     def kill(self):
         """kill -9 of every process of the cluster. start() then runs crash recovery."""
         self.process.send_signal(signal.SIGSTOP)  # so that it starts no more children
+        status = Path(f"/proc/{self.process.pid}/status")
+        wait_until(lambda: "(stopped)" in status.read_text(), what="the postmaster to stop")
         victims = children(self.process.pid)
         for pid in victims:
             os.kill(pid, signal.SIGKILL)
