@@ -73,14 +73,19 @@ def _cluster_factory():
     with contextlib.ExitStack() as clusters:
         def make(settings=None, *, preload=False, **options):
             merged = {**TEST_SETTINGS, **(PRELOADED if preload else {}), **(settings or {})}
-            return clusters.enter_context(Cluster(merged, **options))
+            cluster = clusters.enter_context(Cluster(merged, **options))
+            clusters.callback(cluster.check_log)
+            return cluster
 
         yield make
 
 
 @pytest.fixture
 def make_cluster():
-    """make_cluster(settings, preload=, copy_of=, standby=, start=) gives a private cluster."""
+    """make_cluster(settings, preload=, copy_of=, standby=, start=) gives a private cluster.
+
+    The test fails if a process of it crashes.
+    """
     yield from _cluster_factory()
 
 

@@ -101,9 +101,10 @@ def test_graphs_may_begin_late(tx, name, ending):
     assert tuple(map(iri, ["urn:s", "urn:p", "urn:o", "urn:g"])) in stored_statements(tx)
 
 
-@pytest.mark.parametrize("extension", ["nt", "ttl"])
-def test_concatenated_files_with_byte_order_marks(tx, extension):
-    assert load_file(tx, "both", DOCUMENTS[extension].encode("utf-8-sig") * 2) in (3, 4)
+@pytest.mark.parametrize("extension, triples", [("nt", 3), ("ttl", 4)])
+def test_concatenated_files_with_byte_order_marks(tx, extension, triples):
+    """The two owners are one blank node if they have a label, and two if they have none."""
+    assert load_file(tx, "both", DOCUMENTS[extension].encode("utf-8-sig") * 2) == triples
 
 
 def test_line_ends_that_belong_to_a_literal_stay(tx):

@@ -49,6 +49,7 @@ class Cluster:
         self.port = free_port()
         self.process = None
         self._log = self.directory / "log"
+        self._log.touch()
         self._log_checked = 0
         self._numbers = itertools.count(1)
         if copy_of:
@@ -212,5 +213,6 @@ class Cluster:
             news = log.read()
             self._log_checked = log.tell()
         if fault := _FAULT.search(news):
-            self.wait_until_ready()
+            if self.process:
+                self.wait_until_ready()
             raise AssertionError(f"the server's log says:\n{news[fault.start():][:4000]}")
