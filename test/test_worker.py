@@ -1,7 +1,8 @@
-"""The launcher, upkeep and scheduled refreshes, in a cluster that preloads the library."""
+"""The launcher and scheduled refreshes, in a cluster that preloads the library."""
 
 import contextlib
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -109,19 +110,6 @@ def test_the_extension_and_the_database_can_be_dropped_mid_job(preloaded, web):
     preloaded.check_log()
 
 
-def test_closures_and_thin_blocks_are_looked_after(live):
-    live.execute("""
-        INSERT INTO rdf.quads SELECT rdf.iri('urn:s' || i), '<urn:p>', rdf.literal('text ' || i)
-            FROM generate_series(1, 20000) i;
-        SELECT rdf.materialize_path('up', '<urn:up>+')""")
-    live.execute("""
-        SELECT rdf.update('INSERT DATA { <urn:a> <urn:up> <urn:b> . <urn:b> <urn:up> <urn:c> }');
-        DELETE FROM rdf.quads WHERE rdf.str(object) ~ 'text .*[1-9]$'""")
-    wait_until(lambda: live.rows("SELECT pairs, is_current FROM rdf.closures") == [(3, True)])
-    wait_until(lambda: live.value("SELECT terms < 5000 FROM rdf.store_stats"))
-    assert live.value("SELECT rdf.verify() AND count(*) = 2002 FROM rdf.quads")
-
-
 @pytest.mark.parametrize("setup, source", [
     ("CREATE MATERIALIZED VIEW copy AS TABLE numbers", None),
     ("CREATE MATERIALIZED VIEW copy AS TABLE numbers; CREATE UNIQUE INDEX ON copy (n)", None),
@@ -214,7 +202,8 @@ def test_jobs_survive_restart_dump_and_restore(preloaded, web):
         db.execute("SELECT rdf.schedule('t', '1 hour', 'copy', 'numbers'), "
                    "rdf.schedule('gone', '1 hour', 'gone', 'numbers'); DROP TABLE gone")
         wait_for_status(db, "succeeded", "t")
-    preloaded.stop()
+    with ThreadPoolExecutor(1) as threads:
+        threads.submit(preloaded.stop).result(30)  # The stuck job would go on for a minute.
     preloaded.start()
     resource.gate.set()
     with preloaded.connect(db.name) as db, preloaded.create_database(extension=False) as restored:
@@ -281,6 +270,15 @@ def test_an_unchanged_url_is_not_loaded_again(db, web, header, values):
     assert graph(db) == ["a"]
     resource.body, resource.headers = '[] <urn:p> "b" .', {header: values[1]}
     assert db.value("SELECT rdf.run_job('j')") == "succeeded" and graph(db) == ["b"]
+
+
+def test_a_download_that_is_cut_keeps_the_old_graph(db, web):
+    resource = web.document("d", '<urn:a> <urn:p> "old" .')
+    schedule_graph(db, web.url("d"))
+    assert db.value("SELECT rdf.run_job('j')") == "succeeded"
+    # The half that arrives is a valid document.
+    resource.body, resource.is_cut = '<urn:a> <urn:p> "new" .\n' * 2, True
+    assert db.value("SELECT rdf.run_job('j')") == "failed" and graph(db) == ["old"]
 
 
 def test_a_graph_from_a_construct(db, oxigraph):

@@ -1,0 +1,109 @@
+"""What the worker and autovacuum do for the store by themselves."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from support.process import wait_until
+from support.store import assert_holds, count, delete, load, numbered, wait_until_blocked
+
+ADD_RANDOM_QUADS = """
+    INSERT INTO rdf.quads
+    SELECT rdf.iri('urn:s' || floor(random() * 20000)), rdf.iri('urn:p' || floor(random() * 6)),
+           rdf.literal(md5(random()::text) || md5(random()::text) || md5(random()::text))
+    FROM generate_series(1, %s)"""
+
+
+@pytest.fixture(scope="module")
+def preloaded(make_module_cluster):
+    return make_module_cluster({"sparql_fdw.naptime": "100ms", "autovacuum_naptime": "1s"},
+                               preload=True)
+
+
+@pytest.fixture
+def db(preloaded):
+    with preloaded.temporary_database() as database:
+        yield database
+
+
+def stat(db, name):
+    return db.value(f"SELECT {name} FROM rdf.store_stats")
+
+
+def test_closures_are_refreshed_and_unused_terms_dropped(db):
+    db.execute("""
+        INSERT INTO rdf.quads SELECT rdf.iri('urn:s' || i), '<urn:p>', rdf.literal('text ' || i)
+            FROM generate_series(1, 20000) i;
+        SELECT rdf.materialize_path('up', '<urn:up>+')""")
+    db.execute("""
+        SELECT rdf.update('INSERT DATA { <urn:a> <urn:up> <urn:b> . <urn:b> <urn:up> <urn:c> }');
+        DELETE FROM rdf.quads WHERE rdf.str(object) ~ 'text .*[1-9]$'""")
+    wait_until(lambda: db.rows("SELECT pairs, is_current FROM rdf.closures") == [(3, True)])
+    wait_until(lambda: stat(db, "terms") < 5000)
+    assert db.value("SELECT rdf.verify() AND count(*) = 2002 FROM rdf.quads")
+
+
+def test_churn_ends_near_the_size_of_a_fresh_load(preloaded, db):
+    # Some 200 kB of slack is never given back, so the store must be far larger than that.
+    db.execute(f"SELECT setseed(0.5); {ADD_RANDOM_QUADS}", [80000])
+    for _ in range(4):
+        db.execute(f"DELETE FROM rdf.quads WHERE random() < 0.25; {ADD_RANDOM_QUADS}", [15000])
+    churned = stat(db, "total_bytes")
+
+    statistics = "SELECT * FROM rdf.predicate_stats ORDER BY 1"
+    with preloaded.temporary_database() as fresh:
+        fresh.execute("SELECT rdf.load_data(%s, 'nquads')",
+                      ["\n".join(db.column("SELECT rdf.dump()"))])
+        goal, expected = 1.3 * stat(fresh, "total_bytes"), fresh.rows(statistics)
+    assert churned > goal
+    wait_until(lambda: stat(db, "total_bytes") <= goal, 120, f"a size of {goal:.0f} bytes")
+    wait_until(lambda: db.rows(statistics) == expected, what="exact statistics")
+    assert db.value("SELECT rdf.verify()")
+
+
+@pytest.fixture
+def writer(db):
+    """A transaction that has held the write lock ever since all but five quads were deleted."""
+    load(db, numbered(0, 3000))
+    writer = db.connect()
+    db.execute("BEGIN")
+    delete(db, *numbered(5, 3000))
+    writer.execute("BEGIN")
+    with ThreadPoolExecutor(1) as threads:
+        waiting = threads.submit(load, writer, numbered(5, 10))
+        wait_until_blocked(db, writer)
+        db.execute("COMMIT")
+        waiting.result()
+    return writer
+
+
+def wait_for_upkeep(db):
+    wait_until(lambda: stat(db, "terms") < 100, what="the unused terms to be dropped")
+
+
+def test_the_worker_gives_way_to_a_writer(preloaded, db, writer):
+    with preloaded.connect() as admin:
+        def commits():
+            return admin.value("SELECT xact_commit FROM pg_stat_database WHERE datname = %s",
+                               [db.name])
+
+        db.execute("SELECT pg_stat_force_next_flush()")  # Our commits must not pass for its own.
+        before = commits()
+        wait_until(lambda: commits() > before + 20, what="visits that end without the lock")
+    assert stat(db, "terms") > 6000
+    writer.execute("ROLLBACK")
+    wait_for_upkeep(db)
+    assert_holds(db, numbered(0, 5))
+
+
+@pytest.mark.parametrize("level", ["READ COMMITTED", "REPEATABLE READ", "SERIALIZABLE"])
+def test_a_transaction_reads_and_writes_across_the_workers_upkeep(db, writer, level):
+    user = db.connect()
+    user.execute(f"BEGIN ISOLATION LEVEL {level}")
+    assert count(user) == 5
+    writer.execute("ROLLBACK")
+    wait_for_upkeep(db)
+    assert_holds(user, numbered(0, 5))
+    load(user, numbered(1000, 1100))
+    user.execute("COMMIT")
+    assert_holds(db, numbered(0, 5) | numbered(1000, 1100))
