@@ -20,9 +20,9 @@ def values(db, pattern="?s ?p ?o"):
 
 def test_operations_see_those_before_them(tx):
     update(tx, """INSERT DATA { :a :p 1, 2 }; DELETE DATA { :a :p 2 };
-                     INSERT { :a :p ?next } WHERE { :a :p ?n BIND(?n + 10 AS ?next) };
-                     COPY DEFAULT TO :g; CLEAR DEFAULT; INSERT DATA { :a :p 3 };
-                     ADD :g TO DEFAULT""")
+                  INSERT { :a :p ?next } WHERE { :a :p ?n BIND(?n + 10 AS ?next) };
+                  COPY DEFAULT TO :g; CLEAR DEFAULT; INSERT DATA { :a :p 3 };
+                  ADD :g TO DEFAULT""")
     assert values(tx) == ["1", "3", "11"]
 
 
@@ -46,22 +46,22 @@ def test_empty_graphs_exist(tx):
 
 def test_with_replaces_only_the_default_graph(tx):
     update(tx, """INSERT DATA { :a :p 0 GRAPH :other { :a :p 1 } };
-                     WITH :new INSERT { :a :p ?o }
-                     WHERE { {?s ?p ?o} UNION { GRAPH ?g {?s ?p ?o} } }""")
+                  WITH :new INSERT { :a :p ?o }
+                  WHERE { {?s ?p ?o} UNION { GRAPH ?g {?s ?p ?o} } }""")
     assert values(tx, "GRAPH :new { ?s ?p ?o }") == ["1"]
 
 
 def test_blank_nodes_are_new_for_each_solution_and_request(tx):
     for _ in range(2):
         update(tx, """INSERT { _:a :p ?n . _:a :q ?n . ?made :r ?n }
-                         WHERE { VALUES ?n { 1 2 } BIND(BNODE() AS ?made) }""")
+                      WHERE { VALUES ?n { 1 2 } BIND(BNODE() AS ?made) }""")
     assert len(set(values(tx, "?o :p ?n ; :q ?n"))) == 4
     assert len(set(values(tx, "?o :r ?n"))) == 4
 
 
 def test_quads_that_cannot_be_are_left_out(tx):
     update(tx, """INSERT { ?n :p 1 . :a ?n 2 . :a :p ?none . GRAPH ?n { :a :p 3 }
-                              GRAPH ?none { :a :p 4 } :a :p 5 } WHERE { BIND(0 AS ?n) }""")
+                           GRAPH ?none { :a :p 4 } :a :p 5 } WHERE { BIND(0 AS ?n) }""")
     assert tx.value("SELECT count(*) FROM rdf.quads") == 1
 
 
@@ -78,7 +78,7 @@ def test_bindings_and_dataset_arguments(tx):
     update(tx, "INSERT { ?s :q ?o } WHERE { ?s :p ?o }", default_graphs=["x:g"])
     assert values(tx, ":a :q ?o") == ["} ; DROP ALL"]
     assert tx.error("SELECT rdf.update('WITH <x:g> DELETE {} WHERE {}', named_graphs => '{}')"
-                       ).pgcode == "22023"
+                    ).pgcode == "22023"
 
 
 def test_load_silent_leaves_the_rest_of_the_request(tx):
@@ -88,7 +88,7 @@ def test_load_silent_leaves_the_rest_of_the_request(tx):
 
 def test_remote_update(tx, oxigraph):
     tx.execute("CREATE SERVER far FOREIGN DATA WRAPPER sparql_fdw "
-                  "OPTIONS (endpoint %s, update_endpoint %s)", [oxigraph.url, oxigraph.update_url])
+               "OPTIONS (endpoint %s, update_endpoint %s)", [oxigraph.url, oxigraph.update_url])
     update(tx, "INSERT { :a rdfs:label ?v } WHERE {}", server="far", bindings='{"v": "7"}')
     assert oxigraph.query("ASK { <x:a> ?p 7 }")["boolean"] is True
     assert values(tx) == []
