@@ -13,6 +13,8 @@ import pytest
 
 from fuzz.mutate import mutate, read_seeds
 from support.database import rolled_back
+from support.endpoint import Endpoint
+from support.http import FORM
 from support.scripted_endpoint import Reply, ScriptedEndpoint, create_server
 from support.seeds import seeds
 
@@ -109,3 +111,28 @@ def test_parser_survives(targets, kind, seed):
     outcomes = {outcome(targets, kind, mutate(random, originals), random)
                 for _ in range(INPUTS_A_SEED)}
     assert None in outcomes and len(outcomes) > 1, "the inputs should be both good and bad"
+
+
+# For each part of a request that sparql-endpoint parses: method, target, body and headers.
+REQUESTS = {
+    "accept": lambda data: ("GET", "/sparql?query=ASK%7B%7D", None,
+                            {"Accept": re.sub(rb"[\0\r\n]", b"", data)}),
+    "form": lambda data: ("POST", "/sparql", b"query=ASK%7B%7D&" + data, {"Content-Type": FORM}),
+    "upload": lambda data: ("PUT", "/store/g", data.replace(b"\n", b"\r\n"),
+                            {"Content-Type": "multipart/form-data; boundary=part"}),
+}
+
+
+@pytest.mark.parametrize("seed", seeds(1))
+@pytest.mark.parametrize("kind", REQUESTS)
+def test_endpoint_survives(db, kind, seed):
+    random = Random(seed)
+    originals = read_seeds(kind)
+    statuses = set()
+    with Endpoint(db.dsn, "--writable") as endpoint:
+        for _ in range(INPUTS_A_SEED // 2):
+            data = mutate(random, originals)
+            response = endpoint.request(*REQUESTS[kind](data))
+            assert response.status < 500, f"{response.body[:500]!r}\non {data[:3000]!r}"
+            statuses.add(response.status // 100)
+    assert statuses == {2, 4}, "the inputs should be both good and bad"
