@@ -88,6 +88,19 @@ def test_only_relevant_writes_affect_a_closure(db):
     assert status(db) == [("current", 25), ("current", 1)]
 
 
+def test_a_foreign_table_uses_a_closure_while_it_is_current(db):
+    load(db, chain(3))
+    materialize(db, "ancestry", "ex:p+")
+    db.execute("BEGIN; CREATE FOREIGN TABLE pair (a text, b text) SERVER rdf_local "
+               "OPTIONS (query 'SELECT ?a ?b { ?a ex:p+ ?b }')")
+    assert len(db.rows("TABLE pair")) == 6
+    insert(db, quad(3, "p", 4))
+    assert len(db.rows("TABLE pair")) == 10
+    # EXPLAIN does not show it, so pass the old pairs off as current and see them come back.
+    db.execute("UPDATE rdf_store.closures SET status = 'c'")
+    assert len(db.rows("TABLE pair")) == 6
+
+
 def test_an_insert_rewrites_few_blocks_of_a_large_closure(db):
     db.execute("SET maintenance_work_mem = '1MB'")
     load(db, chain(400))

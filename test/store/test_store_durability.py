@@ -8,6 +8,7 @@ import psycopg2
 import pytest
 
 from support.installation import program
+from support.scripted_endpoint import create_table
 from support.store import (assert_holds, contents, count, delete, insert, iri, line, load,
                            numbered, quad, update)
 
@@ -21,6 +22,8 @@ def fill(db):
     update(db, f"CREATE GRAPH {iri('empty')}")
     db.execute("INSERT INTO rdf.prefixes VALUES ('mine', 'http://example.org/');"
                "SELECT rdf.materialize_path('ups', 'mine:up+');"
+               "CREATE FOREIGN TABLE above (a text, b text) SERVER rdf_local"
+               " OPTIONS (query 'SELECT ?a ?b { ?a mine:up+ ?b }');"
                "CREATE MATERIALIZED VIEW total AS SELECT * FROM"
                " rdf.query('SELECT (COUNT(*) AS ?n) { ?s ?p ?o }') AS (n int);"
                "SELECT rdf.schedule('totals', '1 day', target => 'total')")
@@ -31,7 +34,7 @@ def assert_is_a_copy(db):
     assert db.value("SELECT count(*) FROM rdf.graphs") == 2
     assert db.rows("SELECT name, pairs, is_current FROM rdf.closures") == [("ups", 55, True)]
     assert db.column("SELECT name FROM rdf.jobs") == ["totals"]
-    assert count(db, "?a mine:up+ ?b") == 55
+    assert count(db, "?a mine:up+ ?b") == len(db.rows("TABLE above")) == 55
     assert db.value("TABLE total") == count(db)
 
 
@@ -68,14 +71,21 @@ def test_restore_on_top_of_another_store_fails_and_harms_nothing(cluster, db):
         assert_holds(other, {quad("b", graph="g")})
 
 
-def test_standby_and_base_backup_then_pg_upgrade(make_cluster):
+def test_standby_and_base_backup_then_pg_upgrade(make_cluster, oxigraph):
     primary = make_cluster()
     db = primary.connect()
     db.execute("CREATE EXTENSION sparql_fdw")
     fill(db)
+    oxigraph.load("<urn:far> <urn:p> 1 .")
+    remote = create_table(db, oxigraph.url)
+    backup = make_cluster(copy_of=primary).connect()
+    assert_is_a_copy(backup)
+    assert_takes_writes(backup)
+
     standby = make_cluster(copy_of=primary, standby=True)
     replica = standby.connect()
     assert_is_a_copy(replica)
+    assert replica.column(f"TABLE {remote}") == ["urn:far"]
     assert replica.error("SELECT rdf.update('CLEAR ALL')").pgcode == "25006"
 
     insert(db, quad("new"))
