@@ -30,7 +30,7 @@ def stat(db, name):
     return db.value(f"SELECT {name} FROM rdf.store_stats")
 
 
-def test_closures_are_refreshed_and_unused_terms_dropped(db):
+def test_closures_terms_and_statistics_are_looked_after(db):
     db.execute("""
         INSERT INTO rdf.quads SELECT rdf.iri('urn:s' || i), '<urn:p>', rdf.literal('text ' || i)
             FROM generate_series(1, 20000) i;
@@ -40,6 +40,8 @@ def test_closures_are_refreshed_and_unused_terms_dropped(db):
         DELETE FROM rdf.quads WHERE rdf.str(object) ~ 'text .*[1-9]$'""")
     wait_until(lambda: db.rows("SELECT pairs, is_current FROM rdf.closures") == [(3, True)])
     wait_until(lambda: stat(db, "terms") < 5000)
+    wait_until(lambda: db.rows("SELECT * FROM rdf.predicate_stats ORDER BY 1") == [
+        ("urn:p", 2000, 2000, 2000), ("urn:up", 2, 2, 2)], what="exact statistics")
     assert db.value("SELECT rdf.verify() AND count(*) = 2002 FROM rdf.quads")
 
 
@@ -47,8 +49,8 @@ def test_churn_ends_near_the_size_of_a_fresh_load(preloaded, db):
     # Some 200 kB of slack is never given back, so the store must be far larger than that.
     db.execute(f"SELECT setseed(0.5); {ADD_RANDOM_QUADS}", [80000])
     for _ in range(4):
-        db.execute(f"DELETE FROM rdf.quads WHERE random() < 0.25; {ADD_RANDOM_QUADS}", [15000])
-    churned = stat(db, "total_bytes")
+        churned = db.value(f"DELETE FROM rdf.quads WHERE random() < 0.25; {ADD_RANDOM_QUADS}; "
+                           "SELECT total_bytes FROM rdf.store_stats", [15000])
 
     statistics = "SELECT * FROM rdf.predicate_stats ORDER BY 1"
     with preloaded.temporary_database() as fresh:
@@ -90,6 +92,8 @@ def test_the_worker_gives_way_to_a_writer(preloaded, db, writer):
         db.execute("SELECT pg_stat_force_next_flush()")  # Our commits must not pass for its own.
         before = commits()
         wait_until(lambda: commits() > before + 20, what="visits that end without the lock")
+    assert db.rows("SELECT FROM pg_stat_activity WHERE %s = ANY (pg_blocking_pids(pid)) "
+                   "AND backend_type = 'sparql_fdw worker'", [writer.pid]) == []
     assert stat(db, "terms") > 6000
     writer.execute("ROLLBACK")
     wait_for_upkeep(db)
