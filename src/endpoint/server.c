@@ -146,17 +146,35 @@ is_loopback(const struct sockaddr *address)
 		   IN_LOOPBACKNET;
 }
 
+/* libmicrohttpd could do this, but would not say why it failed.  -1 on failure. */
+static int
+listen_on(const struct addrinfo *address)
+{
+	int listener = socket(address->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+
+	if (listener < 0)
+		return -1;
+	setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int));
+	if (address->ai_family == AF_INET6)
+		setsockopt(listener, IPPROTO_IPV6, IPV6_V6ONLY, &(int){0}, sizeof(int));
+	if (bind(listener, address->ai_addr, address->ai_addrlen) != 0 ||
+		listen(listener, SOMAXCONN) != 0)
+		return -1;
+	return listener;
+}
+
 static struct MHD_Daemon *
-start_daemon(const struct sockaddr *address)
+start_daemon(const struct addrinfo *address)
 {
 	unsigned int flags = MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC;
+	int listener = listen_on(address);
 
-	if (address->sa_family == AF_INET6)
-		flags |= MHD_USE_DUAL_STACK;
-	access_set_loopback_only(is_loopback(address));
+	if (listener < 0)
+		return NULL;
+	access_set_loopback_only(is_loopback(address->ai_addr));
 	/* clang-format off */
 	return MHD_start_daemon(flags, 0, NULL, NULL, receive, NULL,
-							MHD_OPTION_SOCK_ADDR, address,
+							MHD_OPTION_LISTEN_SOCKET, listener,
 							MHD_OPTION_URI_LOG_CALLBACK, begin_request, NULL,
 							MHD_OPTION_NOTIFY_COMPLETED, end_request, NULL,
 							MHD_OPTION_CONNECTION_LIMIT, MAX_CLIENTS,
@@ -172,7 +190,7 @@ server_start(void)
 	struct addrinfo hints = {.ai_socktype = SOCK_STREAM};
 	struct addrinfo *found;
 	int error = getaddrinfo(options.address, options.port, &hints, &found);
-	struct MHD_Daemon *daemon = error == 0 ? start_daemon(found->ai_addr) : NULL;
+	struct MHD_Daemon *daemon = error == 0 ? start_daemon(found) : NULL;
 
 	if (daemon == NULL)
 		fprintf(stderr, PROGRAM_NAME ": could not listen on %s, port %s: %s\n", options.address,
