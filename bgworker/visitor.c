@@ -16,6 +16,7 @@
 #include "closure/closure.h"
 #include "search/text_index.h"
 #include "store/access.h"
+#include "store/shrink.h"
 
 /* In milliseconds: when to try again a job that could not start, and when to let others go. */
 #define RETRY_DELAY 500
@@ -93,6 +94,8 @@ sparql_fdw_visitor_main(Datum arg)
 	while (result == UPKEEP_MORE && tasks_begin_transaction("store upkeep"))
 	{
 		result = store_was_written() ? maintenance_step(false) : UPKEEP_DONE;
+		if (result == UPKEEP_DONE)
+			result = store_shrink();
 		tasks_commit_transaction();
 		if (result == UPKEEP_BUSY || (result == UPKEEP_MORE && GetCurrentTimestamp() >= deadline))
 		{

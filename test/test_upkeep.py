@@ -63,6 +63,22 @@ def test_churn_ends_near_the_size_of_a_fresh_load(preloaded, db):
     assert db.value("SELECT rdf.verify()")
 
 
+def test_the_end_is_given_back_once_a_reader_has_gone(db):
+    """Autovacuum tries only once, so the worker must do it."""
+    db.execute(f"ALTER TABLE rdf_store.blocks SET (vacuum_truncate = off); {ADD_RANDOM_QUADS}",
+               [40000])
+    db.execute("DELETE FROM rdf.quads")
+    wait_until(lambda: stat(db, "terms") == 0)
+    wait_until(lambda: db.execute("VACUUM rdf_store.blocks") and db.value(
+        "SELECT max((ctid::text::point)[0]) < 20 FROM rdf_store.blocks"))
+    bloated = stat(db, "total_bytes")
+    db.execute("BEGIN; SELECT rdf.ask('ASK {}')")
+    db.connect().execute(
+        "ALTER TABLE rdf_store.blocks SET (vacuum_truncate = on, autovacuum_enabled = off)")
+    db.execute("COMMIT")
+    wait_until(lambda: stat(db, "total_bytes") < bloated / 4)
+
+
 @pytest.fixture
 def writer(db):
     """A transaction that has held the write lock ever since all but five quads were deleted."""

@@ -40,8 +40,8 @@ pages_needed(const StoreState *state)
 	return (BlockNumber) (bytes / BLCKSZ * 11 / 10 + 2);
 }
 
-static bool
-is_bloated(Relation table, const StoreState *state)
+bool
+compact_is_bloated(Relation table, const StoreState *state)
 {
 	return RelationGetNumberOfBlocks(table) > pages_needed(state) / 10 * 11 + 16;
 }
@@ -54,7 +54,7 @@ compact_is_due(const Rows *rows, const StoreState *state)
 	BlockNumber needed = pages_needed(state);
 	bool due = false;
 
-	if (state->version != 0 && is_bloated(table, state) &&
+	if (state->version != 0 && compact_is_bloated(table, state) &&
 		RelationGetNumberOfBlocks(table) != state->compacted_pages)
 	{
 		for (BlockNumber page = 0; page < needed && !due; page += needed / SAMPLED_PAGES + 1)
@@ -132,7 +132,7 @@ bool
 compact_table(StoreEdit *edit)
 {
 	Relation table = table_open(edit->rows.table, RowExclusiveLock);
-	bool complete = !is_bloated(table, &edit->state) || empty_last_pages(edit, table);
+	bool complete = !compact_is_bloated(table, &edit->state) || empty_last_pages(edit, table);
 
 	table_close(table, NoLock);
 	return complete;

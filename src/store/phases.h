@@ -8,6 +8,8 @@
 #ifndef STORE_PHASES_H
 #define STORE_PHASES_H
 
+#include "utils/relcache.h"
+
 #include "store/tree.h"
 
 /* sweep.c */
@@ -21,6 +23,7 @@ extern bool recount_objects(StoreEdit *edit);
 
 /* compact.c */
 extern bool compact_table(StoreEdit *edit);
+extern bool compact_is_bloated(Relation table, const StoreState *state);
 extern bool compact_is_due(const Rows *rows, const StoreState *state);
 
 #endif
