@@ -174,11 +174,11 @@ def test_every_method_gives_the_right_rows(store, settings):
                                   "distinct values in one group"])
 def test_spills_past_work_mem(store, name):
     query, columns, _ = {**CASES, **ORDERED_CASES}[name]
+    store = store.connect()
     store.execute("SET temp_file_limit = 0")
     select(store, query, columns)
     store.execute(LITTLE_MEMORY)
     error = store.error(f"SELECT * FROM rdf.query(%s) AS t({columns})", [PREFIX + query])
-    store.execute("RESET ALL")
     assert "temp_file_limit" in str(error)
 
 
@@ -194,6 +194,7 @@ def test_computed_terms_spill_too(store):
 
 def test_what_is_kept_for_joins_follows_transactions(store):
     query, columns, expected = CASES["chain"]
+    store = store.connect()
     assert len(select(store, query, columns)) == len(expected)
     store.execute("BEGIN")
     store.execute("SELECT rdf.update(%s)", [PREFIX + "INSERT { ?i :n -1 } WHERE { ?i :n ?n }"])

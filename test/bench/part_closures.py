@@ -1,7 +1,6 @@
 """Paths in a hierarchy of a million nodes: closure, walk, recursive CTE and Virtuoso."""
 
 import json
-import os
 import random
 
 from support.virtuoso import Virtuoso
@@ -9,7 +8,7 @@ from support.virtuoso import Virtuoso
 from .clients import TooSlow, VirtuosoClient
 from .harness import VIRTUOSO_TUNED, megabytes, milliseconds, print_table, timed, times
 
-NODES = int(os.environ.get("CLOSURE_NODES", 1000000))
+NODES = 1_000_000
 CHILDREN = 8
 NODE = "http://example.org/node/"
 PARENT = "<http://example.org/parent>"

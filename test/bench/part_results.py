@@ -33,7 +33,7 @@ def run(bench):
     xmllint = bench.median(lambda _: run_program(["xmllint", "--sax", "--noout", paths["xml"]]))
     table = [["xmllint --sax --noout", megabytes(paths["xml"].stat().st_size),
               milliseconds(xmllint), times(1), ""]]
-    with ScriptedEndpoint() as server, bench.cluster.create_database() as db:
+    with ScriptedEndpoint() as server, bench.cluster.temporary_database() as db:
         name = create_server(db, server.url, dialect="standard")
         db.execute(f"CREATE FOREIGN TABLE stored (s text, p text, o text) SERVER {name} "
                    "OPTIONS (query 'SELECT ?s ?p ?o { ?s ?p ?o }', pushdown 'false')")

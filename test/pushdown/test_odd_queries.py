@@ -68,5 +68,8 @@ def test_whole_rows_come_from_a_join_over_blank_nodes(db, server):
     assert rows(db, f"SELECT e.iri, to_jsonb(h) - 'iri' {join.format('LEFT')}") == [
         ("urn:e", {"zip": 1}), ("urn:f", None), ("urn:g", {"zip": None})]
     assert rows(db, f"SELECT count(h), count(e) {join.format('LEFT')}") == [(2, 3)]
+    assert db.notices == []
+    db.execute("SELECT (SELECT count(*) FROM home h WHERE h.iri = e.home) FROM emp e")
+    assert ["matches nothing" in text for text in db.notices] == [True] * (server != "rdf_local")
     assert rows(db, "SELECT to_jsonb(e) FROM emp e WHERE home IS NULL ORDER BY iri LIMIT 1") == [
         ({"iri": "urn:f", "home": None},)]

@@ -28,7 +28,8 @@ def test_a_capped_answer_is_an_error(direct, capped):
     for query in "CONSTRUCT WHERE { ?s :n ?x }", "DESCRIBE ?s { ?s :n ?x }":
         error = direct.connect().error("SELECT rdf.construct(%s, server => %s)",
                                        [PREFIX + query, server])
-        assert f"cap of {CAP} rows" in str(error)
+        # Later versions refuse a large DESCRIBE themselves.
+        assert f"cap of {CAP} rows" in str(error) or "Error DNCTX" in str(error)
     assert len(direct.column(select_x(server, f"{NUMBERS} LIMIT {CAP}"))) == CAP
     assert len(direct.column(select_x(server, f"{NUMBERS} ORDER BY ?x OFFSET 100"))) == 10
 

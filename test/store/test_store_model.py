@@ -1,15 +1,15 @@
 """Random operations on the store, beside a plain set of quads."""
 
 import collections
-import os
 import random
 
 import pytest
 
+from support.seeds import seeds
 from support.store import (assert_holds, count, data, delete, insert, iri, load, random_quad,
                            update)
 
-SEEDS = range(int(os.environ.get("STORE_MODEL_SEEDS", 2)))
+SEEDS = seeds(2)
 
 
 class Model:

@@ -9,6 +9,7 @@
 
 #include <math.h>
 
+#include "access/xact.h"
 #include "catalog/pg_type_d.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
@@ -123,6 +124,20 @@ term_of_text(const TermShape *shape, Str text)
 	return term_iri(text);
 }
 
+static void
+warn_of_blank_node(void)
+{
+	static TimestampTz warned_statement;
+
+	if (warned_statement == GetCurrentStatementStartTimestamp())
+		return;
+	warned_statement = GetCurrentStatementStartTimestamp();
+	ereport(WARNING, errcode(ERRCODE_WARNING),
+			errmsg("a blank node cannot be looked up at an endpoint, and matches nothing"),
+			errdetail("Its label means something only in the response that it came in."),
+			errhint("Use a join that goes to the endpoint as one request."));
+}
+
 static Term
 encode_term(const Encoding *encoding, Datum value)
 {
@@ -138,10 +153,12 @@ encode_term(const Encoding *encoding, Datum value)
 							str_make(VARDATA_ANY(string), VARSIZE_ANY_EXHDR(string)));
 	}
 
-	/* An endpoint's blank node labels end with the response that they came in. */
-	if ((encoding->shape.kinds & (1 << term.kind)) == 0 ||
-		(!encoding->is_local &&
-		 (term.kind == TERM_BLANK || (term.kind == TERM_IRI && term.text.len == 0))))
+	if ((encoding->shape.kinds & (1 << term.kind)) == 0)
+		return encoding_nothing();
+	if (!encoding->is_local && term.kind == TERM_BLANK)
+		warn_of_blank_node();
+	if (!encoding->is_local &&
+		(term.kind == TERM_BLANK || (term.kind == TERM_IRI && term.text.len == 0)))
 		return encoding_nothing();
 	return term;
 }
