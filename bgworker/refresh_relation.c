@@ -131,7 +131,7 @@ fill_view(Relation view)
 	query = CreateQueryDesc(plan, psprintf("refresh of %s", RelationGetRelationName(view)),
 							GetActiveSnapshot(), InvalidSnapshot, &filler.receiver, NULL, NULL, 0);
 	ExecutorStart(query, 0);
-	ExecutorRun(query, ForwardScanDirection, 0, true);
+	ExecutorRun(query, ForwardScanDirection, 0);
 	count = (int64) query->estate->es_processed;
 	ExecutorFinish(query);
 	ExecutorEnd(query);

@@ -5,18 +5,22 @@
 #ifndef COMPAT_H
 #define COMPAT_H
 
+#include "access/genam.h"
 #include "access/transam.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_collation.h"
 #include "catalog/pg_database.h"
 #include "catalog/pg_foreign_server.h"
+#include "commands/vacuum.h"
 #include "executor/executor.h"
 #include "miscadmin.h"
 #include "optimizer/pathnode.h"
 #include "optimizer/paths.h"
+#include "parser/parse_relation.h"
 #include "storage/latch.h"
 #include "storage/lock.h"
 #include "utils/acl.h"
+#include "utils/relcache.h"
 #include "utils/tuplesort.h"
 
 #if PG_VERSION_NUM >= 160000
@@ -52,6 +56,19 @@ ExecGetResultRelCheckAsUser(ResultRelInfo *target, EState *estate)
 #define TransamVariables ShmemVariableCache
 #define CreateWaitEventSet(owner, count) CreateWaitEventSet(TopMemoryContext, count)
 #define LockHeldByMe(tag, mode, or_stronger) LockHeldByMe(tag, mode)
+#endif
+
+#if PG_VERSION_NUM >= 180000
+#include "commands/explain_format.h"
+#include "commands/explain_state.h"
+#else
+#define vacuum_delay_point(is_analyze) vacuum_delay_point()
+#define RelationGetPrimaryKeyIndex(table, deferrable) RelationGetPrimaryKeyIndex(table)
+#define index_beginscan(table, index, snapshot, instrument, keys, orderings)                       \
+	index_beginscan(table, index, snapshot, keys, orderings)
+#define ExecutorRun(query, direction, count) ExecutorRun(query, direction, count, true)
+#define expandRTE(entry, index, levels, returning, location, dropped, names, vars)                 \
+	expandRTE(entry, index, levels, location, dropped, names, vars)
 #endif
 
 /* The arguments that paths have gained. */

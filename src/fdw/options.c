@@ -82,9 +82,7 @@ static const struct
 	{ON_COLUMN, "single_valued", "multi_valued"},
 };
 
-static void pg_attribute_noreturn() reject_value(DefElem *option, const char *expected);
-
-static void
+static _Noreturn void
 reject_value(DefElem *option, const char *expected)
 {
 	ereport(

@@ -100,8 +100,8 @@ gzip_free(void *context, void *pointer)
 	pfree(pointer);
 }
 
-static void
-pg_attribute_noreturn() gzip_fail(const Layer *layer, const char *cause)
+static _Noreturn void
+gzip_fail(const Layer *layer, const char *cause)
 {
 	ereport(ERROR, (errcode(ERRCODE_DATA_EXCEPTION),
 					errmsg("could not decompress %s: %s", source_describe(&layer->source), cause)));
@@ -156,8 +156,8 @@ start_gzip(Layer *layer)
 		gzip_fail(layer, "out of memory");
 }
 
-static void
-pg_attribute_noreturn() wide_fail(const Layer *layer)
+static _Noreturn void
+wide_fail(const Layer *layer)
 {
 	ereport(ERROR, (errcode(ERRCODE_CHARACTER_NOT_IN_REPERTOIRE),
 					errmsg("%s is truncated or invalid UTF-%d near byte " INT64_FORMAT,

@@ -103,8 +103,8 @@ typedef struct RdfXml
 	seen_ids_hash *ids;
 } RdfXml;
 
-static void
-pg_attribute_noreturn() fail(const RdfXml *xml, const char *message)
+static _Noreturn void
+fail(const RdfXml *xml, const char *message)
 {
 	xml->reader->fault = (Fault){
 		.position = {xml->lines_before + xml->event->line, xml->event->column}, .message = message};
@@ -511,8 +511,8 @@ take_event(RdfXml *xml)
 		fail(xml, "unexpected text outside a literal");
 }
 
-static void
-pg_attribute_noreturn() raise_xml_fault(const RdfXml *xml, const XmlFault *fault)
+static _Noreturn void
+raise_xml_fault(const RdfXml *xml, const XmlFault *fault)
 {
 	Reader *reader = xml->reader;
 

@@ -62,7 +62,7 @@ extern const char *fault_expected(Reader *reader, const char *at, const char *ex
 /* Rewords the recorded fault: the "culprit" is not UTF-8. */
 extern void fault_blame_encoding(Reader *reader, const char *culprit);
 
-extern void fault_raise(Reader *reader) pg_attribute_noreturn();
+extern _Noreturn void fault_raise(Reader *reader);
 extern void fault_warn_of_skipped_line(Reader *reader);
 
 #endif

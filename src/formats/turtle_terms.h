@@ -36,7 +36,7 @@ extern int turtle_peek(TurtleLexer *lexer);
 
 extern bool turtle_accept(TurtleLexer *lexer, char punctuation);
 extern void turtle_expect(TurtleLexer *lexer, char punctuation, const char *expected);
-extern void turtle_fail(TurtleLexer *lexer, const char *expected) pg_attribute_noreturn();
+extern _Noreturn void turtle_fail(TurtleLexer *lexer, const char *expected);
 
 /* Each of these returns false, having read nothing, if the next token starts no such thing. */
 extern bool turtle_keyword(TurtleLexer *lexer, Str keyword, bool any_case);

@@ -275,7 +275,8 @@ on_error(void *arg, XmlErrorPointer error)
 	if (events->has_failed || error->code == XML_WAR_NS_URI ||
 		(error->level < XML_ERR_ERROR && error->code != XML_WAR_UNDECLARED_ENTITY))
 		return;
-	events->fault.is_encoding = strstr(message, "proper UTF-8") != NULL;
+	events->fault.is_encoding =
+		error->code == XML_ERR_INVALID_ENCODING || strstr(message, "proper UTF-8") != NULL;
 	if (error->code == XML_ERR_DOCUMENT_END && (events->depth > 0 || !events->has_root))
 		message = INCOMPLETE;
 	else if (error->code == XML_ERR_ENTITY_LOOP)

@@ -83,9 +83,7 @@ make_match_context(uint32 match_limit)
 	return context;
 }
 
-static void report_limit(const Regex *regex, const char *detail) pg_attribute_noreturn();
-
-static void
+static _Noreturn void
 report_limit(const Regex *regex, const char *detail)
 {
 	ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),

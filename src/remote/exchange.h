@@ -60,8 +60,8 @@ extern const Url *exchange_url(const Exchange *exchange);
 extern const Excerpt *exchange_excerpt(const Exchange *exchange);
 
 /* Raises an error that names the server and quotes the response.  "hint" may be NULL. */
-extern void exchange_fail(Exchange *exchange, int sqlstate, const char *cause, const char *hint)
-	pg_attribute_noreturn();
+extern _Noreturn void exchange_fail(Exchange *exchange, int sqlstate, const char *cause,
+									const char *hint);
 
 /* "is_whole" says that the response proved to be a whole answer, and so may be cached. */
 extern void exchange_close(Exchange *exchange, bool is_whole, int64 rows);

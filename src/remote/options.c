@@ -81,8 +81,8 @@ static const RemoteOption remote_options[] = {
 	{"proxy_password", ON_MAPPING, OPTION_TEXT, FIELD(credentials.proxy_password)},
 };
 
-static void reject_value(const RemoteOption *option, const char *value, const char *expected)
-	pg_attribute_noreturn();
+static _Noreturn void reject_value(const RemoteOption *option, const char *value,
+								   const char *expected);
 
 List *
 remote_option_names(Oid catalog)

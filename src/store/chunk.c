@@ -40,9 +40,7 @@ struct ChunkWriter
 	Entry entries[CHUNK_MAX_TERMS];
 };
 
-static void report_bad_chunk(void) pg_attribute_noreturn();
-
-static void
+static _Noreturn void
 report_bad_chunk(void)
 {
 	report_damage("A chunk of the dictionary is malformed.");

@@ -6,7 +6,6 @@
 #define STORE_DAMAGE_H
 
 /* The text is the error's detail. */
-extern void report_damage(const char *format, ...) pg_attribute_printf(1, 2)
-	pg_attribute_noreturn();
+extern _Noreturn void report_damage(const char *format, ...) pg_attribute_printf(1, 2);
 
 #endif

@@ -28,6 +28,7 @@
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 
+#include "compat.h"
 #include "store/rows.h"
 
 #define STORE_FORMAT 1
@@ -235,7 +236,7 @@ scan_begin(RowScan *scan, const Rows *rows, TreeId tree, const Key *from, uint64
 				make_index_key(&scan->bounds[1], tree, to, PG_UINT64_MAX));
 	scan->table = table_open(rows->table, AccessShareLock);
 	scan->index = index_open(rows->index, AccessShareLock);
-	scan->scan = index_beginscan(scan->table, scan->index, rows->snapshot, 2, 0);
+	scan->scan = index_beginscan(scan->table, scan->index, rows->snapshot, NULL, 2, 0);
 	index_rescan(scan->scan, keys, 2, NULL, 0);
 }
 

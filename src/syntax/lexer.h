@@ -67,13 +67,13 @@ extern void lexer_expect_keyword(Lexer *lexer, const char *keyword);
 extern void lexer_expect_end(Lexer *lexer);
 
 /* Raises "expected X, found Y" at the next token. */
-extern void lexer_expected(Lexer *lexer, const char *expected) pg_attribute_noreturn();
+extern _Noreturn void lexer_expected(Lexer *lexer, const char *expected);
 
 /* These raise an error at a position in the text.  The hint may be NULL. */
-extern void lexer_error(Lexer *lexer, const char *position, const char *format, ...)
-	pg_attribute_printf(3, 4) pg_attribute_noreturn();
-extern void lexer_report(Lexer *lexer, const char *position, int sqlstate, const char *problem,
-						 const char *hint) pg_attribute_noreturn();
+extern _Noreturn void lexer_error(Lexer *lexer, const char *position, const char *format, ...)
+	pg_attribute_printf(3, 4);
+extern _Noreturn void lexer_report(Lexer *lexer, const char *position, int sqlstate,
+								   const char *problem, const char *hint);
 
 /* The rest is in terms.c. */
 extern void lexer_declare_prefix(Lexer *lexer, Str name, Str iri);

@@ -17,6 +17,7 @@
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 
+#include "compat.h"
 #include "syntax/prefixes.h"
 
 #define PREFIX_COLUMN 1
@@ -41,7 +42,7 @@ read_prefixes(const Str *name)
 	ScanKeyData key;
 	SysScanDesc scan;
 	HeapTuple tuple;
-	Oid index = RelationGetPrimaryKeyIndex(table);
+	Oid index = RelationGetPrimaryKeyIndex(table, false);
 
 	if (name != NULL)
 		ScanKeyInit(&key, PREFIX_COLUMN, BTEqualStrategyNumber, F_TEXTEQ,

@@ -195,10 +195,7 @@ explain_misfit(const DatumConverter *converter, const Term *term, int *sqlstate)
 	return "Its lexical form is not a value of that type, as XML Schema writes it.";
 }
 
-static void report_misfit(const DatumConverter *converter, const Term *term, const char *column,
-						  const ErrorData *refusal) pg_attribute_noreturn();
-
-static void
+static _Noreturn void
 report_misfit(const DatumConverter *converter, const Term *term, const char *column,
 			  const ErrorData *refusal)
 {

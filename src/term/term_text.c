@@ -149,9 +149,7 @@ typedef struct TermReader
 	Str rest;
 } TermReader;
 
-static void reject(const TermReader *reader, const char *problem) pg_attribute_noreturn();
-
-static void
+static _Noreturn void
 reject(const TermReader *reader, const char *problem)
 {
 	Str before = str_make(reader->input.data, reader->rest.data - reader->input.data);

@@ -29,7 +29,7 @@ def test_a_capped_answer_is_an_error(direct, capped):
         error = direct.connect().error("SELECT rdf.construct(%s, server => %s)",
                                        [PREFIX + query, server])
         # Later versions refuse a large DESCRIBE themselves.
-        assert f"cap of {CAP} rows" in str(error) or "Error DNCTX" in str(error)
+        assert f"cap of {CAP} rows" in str(error) or "Error D1CTX" in str(error)
     assert len(direct.column(select_x(server, f"{NUMBERS} LIMIT {CAP}"))) == CAP
     assert len(direct.column(select_x(server, f"{NUMBERS} ORDER BY ?x OFFSET 100"))) == 10
 

@@ -22,6 +22,7 @@
 #include "utils/memutils.h"
 #include "utils/ruleutils.h"
 
+#include "compat.h"
 #include "fdw/keyjoin/keyjoin.h"
 #include "fdw/scan/scan.h"
 

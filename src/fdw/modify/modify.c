@@ -100,8 +100,8 @@ expand_whole_rows(Node *node, void *arg)
 	row->row_typeid = var->vartype;
 	row->row_format = COERCE_IMPLICIT_CAST;
 	row->location = var->location;
-	expandRTE(rt_fetch(var->varno, query->rtable), var->varno, 0, var->location, true, NULL,
-			  &row->args);
+	expandRTE(rt_fetch(var->varno, query->rtable), var->varno, 0, VAR_RETURNING_DEFAULT,
+			  var->location, true, NULL, &row->args);
 	return (Node *) row;
 }
 

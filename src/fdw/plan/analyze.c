@@ -12,6 +12,7 @@
 #include "utils/snapmgr.h"
 
 #include "algebra/build.h"
+#include "compat.h"
 #include "fdw/plan/plan.h"
 #include "fdw/scan/row.h"
 #include "fdw/scan/server.h"
@@ -68,7 +69,7 @@ acquire_sample(Relation relation, int elevel, HeapTuple *sample, int wanted, dou
 		int position = (int) Min(seen, wanted);
 		MemoryContext caller;
 
-		vacuum_delay_point();
+		vacuum_delay_point(true);
 		if (!row_is_kept(reader, solution))
 			continue;
 

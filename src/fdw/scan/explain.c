@@ -6,6 +6,7 @@
 
 #include "utils/builtins.h"
 
+#include "compat.h"
 #include "fdw/scan/state.h"
 #include "syntax/writer.h"
 

@@ -38,7 +38,7 @@ typedef struct ForeignScanRun
 /* Sends the request, unless that has been done. */
 extern void scan_start(ForeignScanState *node);
 
-extern void scan_explain(ForeignScanState *node, ExplainState *explain);
+extern void scan_explain(ForeignScanState *node, struct ExplainState *explain);
 extern void scan_set_async_callbacks(FdwRoutine *routine);
 
 #endif
