@@ -1,5 +1,7 @@
 // Oxigraph behind HTTP on loopback. Each /NAME/ is a store of its own, made on first use.
 const http = require("node:http");
+// Oxigraph takes random numbers from this global, which Node 18 lacks.
+globalThis.crypto ??= require("node:crypto").webcrypto;
 const oxigraph = require("oxigraph");
 
 const RESULT_TYPES = ["application/sparql-results+json", "application/sparql-results+xml",
