@@ -6,6 +6,7 @@ from pathlib import Path
 
 # What each layer rests on directly. It may also use whatever those rest on.
 LAYERS: dict[str, list[str]] = {
+    "compat.h": [],
     "term": [],
     "algebra": ["term"],
     "syntax": ["algebra"],

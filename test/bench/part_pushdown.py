@@ -1,4 +1,4 @@
-"""SQL on tables imported from Virtuoso beside the same question in SPARQL. The target is 1.5 times."""
+"""SQL on tables imported from Virtuoso beside the same question in SPARQL; the aim is 1.5 times."""
 
 import json
 
