@@ -132,6 +132,17 @@ CASES = {
     "ungrouped variable in HAVING": (
         "SELECT (COUNT(*) AS ?c) { ?i :n ?n; :tag ?t } GROUP BY ?i HAVING (?n < 20)", "c int",
         [(len(i.tags),) for i in items[:20] if i.tags]),
+    "expression on rows that a join repeats": (
+        "SELECT ?u { ?i :name ?name; :tag ?t BIND(UCASE(?name) AS ?u) }", "u text",
+        [(i.name.upper(),) for i in items for _ in i.tags]),
+    "aggregate of rows that a join repeats": (
+        "SELECT ?t (SUM(xsd:integer(SUBSTR(?name, 6))) AS ?sum) { ?i :name ?name; :tag ?t }"
+        " GROUP BY ?t", "t text, sum bigint",
+        [(f"http://e/t{t}", sum(int(i.name[5:]) for i in items if t in i.tags))
+         for t in range(40)]),
+    "volatile expression on rows that a join repeats": (
+        "SELECT (COUNT(DISTINCT CONCAT(?name, STRUUID())) AS ?n) { ?i :name ?name; :tag ?t }",
+        "n int", [(sum(len(i.tags) for i in items),)]),
     "range over numbers of every kind": (
         "SELECT ?v { ?s :mixed ?v FILTER(?v >= 5 && 5.25 > ?v) }", "v text",
         [("5",), ("5.0",), ("5e0",), ("05",)]),

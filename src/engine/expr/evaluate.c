@@ -2,8 +2,8 @@
  * evaluate.c
  *	  Evaluates a formula for each row of a batch.
  *
- * A row is tried on ids alone, then in a cache of earlier results, and is decoded and interpreted
- * only if neither knows.
+ * A row is tried on ids alone, then against the row before and a cache of earlier results, and is
+ * decoded and interpreted only if none of these knows.
  */
 #include "postgres.h"
 
@@ -93,6 +93,19 @@ memo_keys(Evaluator *evaluator, const Batch *batch)
 	return batch_column(batch, evaluator->memo_var);
 }
 
+/* A join repeats its input's rows one after another, too soon for the memo to have the result. */
+static inline bool
+repeats_last_row(const TermId *column, int row)
+{
+	return column != NULL && row > 0 && column[row] == column[row - 1];
+}
+
+static const TermId *
+only_column(const Evaluator *evaluator, const Batch *batch)
+{
+	return evaluator->memo_var == NO_VAR ? NULL : batch_column(batch, evaluator->memo_var);
+}
+
 static Value *
 interpret_pending(Evaluator *evaluator, const Batch *batch, const RowNumber *pending, int count)
 {
@@ -122,6 +135,7 @@ result_id(const Evaluator *evaluator, Value *value)
 static void
 settle_undecided(Evaluator *evaluator, const Batch *batch, TermId *ids)
 {
+	const TermId *column = only_column(evaluator, batch);
 	const TermId *keys = memo_keys(evaluator, batch);
 	RowNumber *pending = palloc(batch->count * sizeof(RowNumber));
 	int npending = 0;
@@ -129,7 +143,7 @@ settle_undecided(Evaluator *evaluator, const Batch *batch, TermId *ids)
 
 	for (int row = 0; row < batch->count; row++)
 	{
-		if (ids[row] != UNDECIDED_ID)
+		if (ids[row] != UNDECIDED_ID || repeats_last_row(column, row))
 			continue;
 		if (keys != NULL && evaluator->memo_keys[memo_slot(keys[row])] == keys[row])
 			ids[row] = evaluator->memo_ids[memo_slot(keys[row])];
@@ -148,6 +162,11 @@ settle_undecided(Evaluator *evaluator, const Batch *batch, TermId *ids)
 			evaluator->memo_keys[memo_slot(keys[row])] = keys[row];
 			evaluator->memo_ids[memo_slot(keys[row])] = ids[row];
 		}
+	}
+	for (int row = 1; column != NULL && row < batch->count; row++)
+	{
+		if (ids[row] == UNDECIDED_ID)
+			ids[row] = ids[row - 1];
 	}
 }
 
@@ -211,14 +230,17 @@ is_self_contained(const Value *value)
 static Value *
 values_through_memo(Evaluator *evaluator, const Batch *batch)
 {
+	const TermId *column = only_column(evaluator, batch);
 	const TermId *keys = memo_keys(evaluator, batch);
 	RowNumber *pending = palloc(batch->count * sizeof(RowNumber));
-	Value *values = keys != NULL ? palloc(batch->count * sizeof(Value)) : NULL;
+	Value *values = column != NULL ? palloc(batch->count * sizeof(Value)) : NULL;
 	int npending = 0;
 	Value *computed;
 
 	for (int row = 0; row < batch->count; row++)
 	{
+		if (repeats_last_row(column, row))
+			continue;
 		if (keys != NULL && evaluator->memo_keys[memo_slot(keys[row])] == keys[row])
 			values[row] = evaluator->memo_values[memo_slot(keys[row])];
 		else
@@ -226,18 +248,23 @@ values_through_memo(Evaluator *evaluator, const Batch *batch)
 	}
 
 	computed = interpret_pending(evaluator, batch, pending, npending);
-	if (keys == NULL)
+	if (keys == NULL && npending == batch->count)
 		return computed;
 	for (int i = 0; i < npending; i++)
 	{
 		int row = pending[i];
 
 		values[row] = computed[i];
-		if (is_self_contained(&computed[i]))
+		if (keys != NULL && is_self_contained(&computed[i]))
 		{
 			evaluator->memo_keys[memo_slot(keys[row])] = keys[row];
 			evaluator->memo_values[memo_slot(keys[row])] = computed[i];
 		}
+	}
+	for (int row = 1; row < batch->count; row++)
+	{
+		if (repeats_last_row(column, row))
+			values[row] = values[row - 1];
 	}
 	return values;
 }
