@@ -6,7 +6,9 @@ CREATE TABLE rdf_store.blocks (
 	toast_tuple_target = 8160,	-- whatever fits on a page stays there, uncompressed
 	autovacuum_vacuum_scale_factor = 0.02
 );
-ALTER TABLE rdf_store.blocks ALTER data SET STATISTICS 0;
+
+-- No plan needs statistics, and ANALYZE would hold its sample of 30,000 whole blocks in memory.
+ALTER TABLE rdf_store.blocks ALTER key SET STATISTICS 0, ALTER data SET STATISTICS 0;
 
 DO $$
 BEGIN
