@@ -14,6 +14,7 @@
 #include "utils/timestamp.h"
 
 #include "bgworker/job.h"
+#include "bgworker/reference.h"
 
 /* Sets the lock apart from those of pg_advisory_lock(), and from those of jobs. */
 #define RESTORE_LOCK_SPACE 0x5252
@@ -43,20 +44,6 @@ static Parameter
 text_parameter(const char *value)
 {
 	return (Parameter){TEXTOID, value != NULL ? CStringGetTextDatum(value) : 0, value == NULL};
-}
-
-/* These two are in the text form of rdf_store.reference. */
-static Parameter
-role_parameter(Oid role)
-{
-	return text_parameter(psprintf("role %s", quote_identifier(GetUserNameFromId(role, false))));
-}
-
-static Parameter
-relation_parameter(Oid relid)
-{
-	return text_parameter(OidIsValid(relid) ? psprintf("relation %s", job_relation_name(relid)) :
-											  NULL);
 }
 
 /* Runs as a superuser, since no role has rights on the tables. */
@@ -199,12 +186,15 @@ job_catalog_origin(const char *name)
 void
 job_catalog_add(const Job *job, Interval *every)
 {
-	Parameter parameters[] = {
-		text_parameter(job->name),		 text_parameter(kind_names[job->kind]),
-		role_parameter(job->owner),		 {INTERVALOID, IntervalPGetDatum(every), false},
-		relation_parameter(job->target), relation_parameter(job->source_table),
-		text_parameter(job->source),	 text_parameter(job->server),
-		text_parameter(job->graph)};
+	Parameter parameters[] = {text_parameter(job->name),
+							  text_parameter(kind_names[job->kind]),
+							  text_parameter(reference_to_role(job->owner)),
+							  {INTERVALOID, IntervalPGetDatum(every), false},
+							  text_parameter(reference_to_relation(job->target)),
+							  text_parameter(reference_to_relation(job->source_table)),
+							  text_parameter(job->source),
+							  text_parameter(job->server),
+							  text_parameter(job->graph)};
 
 	/* In one statement, or the trigger would take the job for a restored one. */
 	change_rows("WITH state AS (INSERT INTO rdf_store.job_states VALUES ($1, now())) "

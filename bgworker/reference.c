@@ -15,6 +15,8 @@
 #include "utils/lsyscache.h"
 #include "utils/varlena.h"
 
+#include "bgworker/job.h"
+#include "bgworker/reference.h"
 #include "term/str.h"
 
 #define ROLE_WORD "role "
@@ -31,6 +33,22 @@ typedef struct Reference
 PG_FUNCTION_INFO_V1(rdf_reference_in);
 PG_FUNCTION_INFO_V1(rdf_reference_out);
 PG_FUNCTION_INFO_V1(rdf_referent);
+
+char *
+reference_to_role(Oid role)
+{
+	const char *name = GetUserNameFromId(role, true);
+
+	return name != NULL ? psprintf(ROLE_WORD "%s", quote_identifier(name)) : NULL;
+}
+
+char *
+reference_to_relation(Oid relid)
+{
+	if (get_rel_name(relid) == NULL)
+		return NULL;
+	return psprintf(RELATION_WORD "%s", job_relation_name(relid));
+}
 
 /* NIL if the text does not start with that word. */
 static List *
@@ -74,16 +92,10 @@ rdf_reference_out(PG_FUNCTION_ARGS)
 {
 	const Reference *reference = (Reference *) PG_GETARG_VARLENA_P(0);
 	bool is_role = str_starts_with(str_from_cstring(reference->text), STR(ROLE_WORD));
-	const char *name =
-		is_role ? GetUserNameFromId(reference->object, true) : get_rel_name(reference->object);
+	char *text =
+		is_role ? reference_to_role(reference->object) : reference_to_relation(reference->object);
 
-	if (name == NULL)
-		PG_RETURN_CSTRING(pstrdup(reference->text));
-	if (is_role)
-		PG_RETURN_CSTRING(psprintf(ROLE_WORD "%s", quote_identifier(name)));
-	PG_RETURN_CSTRING(psprintf(
-		RELATION_WORD "%s", quote_qualified_identifier(
-								get_namespace_name(get_rel_namespace(reference->object)), name)));
+	PG_RETURN_CSTRING(text != NULL ? text : pstrdup(reference->text));
 }
 
 Datum

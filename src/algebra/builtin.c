@@ -86,8 +86,7 @@ static const struct
 static bool
 spells(Str keyword, const char *name)
 {
-	return ((keyword.data[0] ^ name[0]) & ~0x20) == 0 && strlen(name) == (size_t) keyword.len &&
-		   pg_strncasecmp(keyword.data, name, keyword.len) == 0;
+	return ((keyword.data[0] ^ name[0]) & ~0x20) == 0 && str_spells(keyword, name);
 }
 
 const char *

@@ -15,8 +15,8 @@
 #include "algebra/bindings.h"
 #include "algebra/walk.h"
 #include "api/request.h"
-#include "compat.h"
 #include "engine/engine.h"
+#include "remote/access.h"
 #include "remote/client.h"
 #include "store/access.h"
 #include "syntax/parser.h"
@@ -287,7 +287,6 @@ RemoteServer *
 request_authorize(const Request *request, AclMode access)
 {
 	Oid server = request->server_name != NULL ? find_server(request->server_name) : InvalidOid;
-	AclResult result;
 
 	if (!OidIsValid(server) || !remote_server_has_endpoint(server))
 	{
@@ -295,9 +294,8 @@ request_authorize(const Request *request, AclMode access)
 			store_check_access(InvalidOid, access);
 		return NULL;
 	}
-	result = object_aclcheck(ForeignServerRelationId, server, GetUserId(), ACL_USAGE);
-	if (result != ACLCHECK_OK)
-		aclcheck_error(result, OBJECT_FOREIGN_SERVER, request->server_name);
+	if (!remote_access_has_usage(server, GetUserId()))
+		aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_FOREIGN_SERVER, request->server_name);
 	if (request->entailment != ENTAILMENT_SIMPLE)
 		ereport(
 			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),

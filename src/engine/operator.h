@@ -84,6 +84,13 @@ batch_column(const Batch *batch, VarId var)
 	return batch->column[var] != NULL ? batch->column[var] : unbound_column;
 }
 
+/* A join repeats its input's rows one after another.  The column may be NULL, for none. */
+static inline bool
+column_repeats_at(const TermId *column, int row)
+{
+	return column != NULL && row > 0 && column[row] == column[row - 1];
+}
+
 static inline void
 batch_get_row(const Batch *batch, int row, const VarId *vars, int nvars, TermId *ids)
 {

@@ -116,8 +116,7 @@ lexer_at_iri(const Lexer *lexer)
 static inline bool
 lexer_at_keyword(const Lexer *lexer, const char *keyword)
 {
-	return lexer_at(lexer, TOKEN_WORD) && (size_t) lexer->token.text.len == strlen(keyword) &&
-		   pg_strncasecmp(lexer->token.text.data, keyword, lexer->token.text.len) == 0;
+	return lexer_at(lexer, TOKEN_WORD) && str_spells(lexer->token.text, keyword);
 }
 
 static inline bool

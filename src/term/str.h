@@ -37,6 +37,13 @@ str_equal(Str a, Str b)
 	return a.len == b.len && (a.len == 0 || memcmp(a.data, b.data, a.len) == 0);
 }
 
+/* Is it this word, whatever the case of its letters? */
+static inline bool
+str_spells(Str text, const char *word)
+{
+	return (size_t) text.len == strlen(word) && pg_strncasecmp(text.data, word, text.len) == 0;
+}
+
 static inline bool
 str_starts_with(Str text, Str prefix)
 {

@@ -90,10 +90,11 @@ def run(bench):
         load(fresh, fresh.file("remaining.nt", remaining))
         fresh.execute("VACUUM rdf_store.blocks")
 
-        rows = [[what, *map(megabytes, sizes), times(sizes[0] / sizes[1])] for what, sizes in (
-            (what, [db.value(f"SELECT {size} FROM rdf.store_stats") for db in databases])
-            for what, size in (("On disk, with the index", "total_bytes"),
-                               ("Live data", "quad_bytes + dictionary_bytes")))]
+        rows = []
+        for what, size in (("On disk, with the index", "total_bytes"),
+                           ("Live data", "quad_bytes + dictionary_bytes")):
+            after, best = (db.value(f"SELECT {size} FROM rdf.store_stats") for db in databases)
+            rows.append([what, megabytes(after), megabytes(best), times(after / best)])
         for what, (after, best) in zip(("Scans, on a new connection", "Scans, warm"),
                                        _time_scans(bench, databases)):
             rows.append([what, milliseconds(after), milliseconds(best), times(after / best)])

@@ -26,7 +26,7 @@ INSERT INTO rdf.prefixes (prefix, iri) VALUES
 	('geo', 'http://www.opengis.net/ont/geosparql#'),
 	('geof', 'http://www.opengis.net/def/function/geosparql/'),
 	('prov', 'http://www.w3.org/ns/prov#'),
-	('schema', 'https://schema.org/'), -- but see prefixes_for_server()
+	('schema', 'https://schema.org/'), -- but see src/syntax/wiki.h
 	('sd', 'http://www.w3.org/ns/sparql-service-description#'),
 	('sdo', 'https://schema.org/'),
 	('sh', 'http://www.w3.org/ns/shacl#'),

@@ -24,10 +24,7 @@ link_id(Execution *exec, const PropertyPath *link)
 static int
 compare_edges(const void *a, const void *b)
 {
-	TermId x = ((const PathEdge *) a)->from;
-	TermId y = ((const PathEdge *) b)->from;
-
-	return (x > y) - (x < y);
+	return id_compare(&((const PathEdge *) a)->from, &((const PathEdge *) b)->from);
 }
 
 static void

@@ -24,7 +24,7 @@ new_rows(Distinct *self, const Batch *in)
 
 	for (int row = 0; row < in->count; row++)
 	{
-		if (only != NULL && row > 0 && only[row] == only[row - 1])
+		if (column_repeats_at(only, row))
 			continue;
 		batch_get_row(in, row, op->carried, op->ncarried, self->row);
 		rows[count] = (RowNumber) row;

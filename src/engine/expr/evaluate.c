@@ -61,14 +61,14 @@ memo_slot(TermId key)
 	return (int) (key * UINT64CONST(0x9E3779B97F4A7C15) >> (64 - MEMO_BITS));
 }
 
-/* The batch's keys into the memo, or NULL if there is none. */
-static const TermId *
-memo_keys(Evaluator *evaluator, const Batch *batch)
+/* Is the memo to be used for this batch? */
+static bool
+prepare_memo(Evaluator *evaluator, const Batch *batch)
 {
 	MemoryContext context = evaluator->exec->context;
 
 	if (evaluator->memo_var == NO_VAR)
-		return NULL;
+		return false;
 
 	/* Keys that seldom come again only make work.  They get another try as the rows double. */
 	if (evaluator->memo_lookups >= MEMO_TRIAL_ROWS)
@@ -78,7 +78,7 @@ memo_keys(Evaluator *evaluator, const Batch *batch)
 		evaluator->memo_lookups = evaluator->memo_hits = 0;
 	}
 	if (evaluator->interpreted < evaluator->memo_resumes)
-		return NULL;
+		return false;
 	evaluator->memo_lookups += batch->count;
 	if (evaluator->memo_keys == NULL)
 	{
@@ -90,14 +90,7 @@ memo_keys(Evaluator *evaluator, const Batch *batch)
 		else
 			evaluator->memo_ids = MemoryContextAlloc(context, MEMO_SIZE * sizeof(TermId));
 	}
-	return batch_column(batch, evaluator->memo_var);
-}
-
-/* A join repeats its input's rows one after another, too soon for the memo to have the result. */
-static inline bool
-repeats_last_row(const TermId *column, int row)
-{
-	return column != NULL && row > 0 && column[row] == column[row - 1];
+	return true;
 }
 
 static const TermId *
@@ -136,17 +129,17 @@ static void
 settle_undecided(Evaluator *evaluator, const Batch *batch, TermId *ids)
 {
 	const TermId *column = only_column(evaluator, batch);
-	const TermId *keys = memo_keys(evaluator, batch);
+	bool has_memo = prepare_memo(evaluator, batch);
 	RowNumber *pending = palloc(batch->count * sizeof(RowNumber));
 	int npending = 0;
 	Value *values;
 
 	for (int row = 0; row < batch->count; row++)
 	{
-		if (ids[row] != UNDECIDED_ID || repeats_last_row(column, row))
+		if (ids[row] != UNDECIDED_ID || column_repeats_at(column, row))
 			continue;
-		if (keys != NULL && evaluator->memo_keys[memo_slot(keys[row])] == keys[row])
-			ids[row] = evaluator->memo_ids[memo_slot(keys[row])];
+		if (has_memo && evaluator->memo_keys[memo_slot(column[row])] == column[row])
+			ids[row] = evaluator->memo_ids[memo_slot(column[row])];
 		else
 			pending[npending++] = (RowNumber) row;
 	}
@@ -157,10 +150,10 @@ settle_undecided(Evaluator *evaluator, const Batch *batch, TermId *ids)
 		int row = pending[i];
 
 		ids[row] = result_id(evaluator, &values[i]);
-		if (keys != NULL)
+		if (has_memo)
 		{
-			evaluator->memo_keys[memo_slot(keys[row])] = keys[row];
-			evaluator->memo_ids[memo_slot(keys[row])] = ids[row];
+			evaluator->memo_keys[memo_slot(column[row])] = column[row];
+			evaluator->memo_ids[memo_slot(column[row])] = ids[row];
 		}
 	}
 	for (int row = 1; column != NULL && row < batch->count; row++)
@@ -231,7 +224,7 @@ static Value *
 values_through_memo(Evaluator *evaluator, const Batch *batch)
 {
 	const TermId *column = only_column(evaluator, batch);
-	const TermId *keys = memo_keys(evaluator, batch);
+	bool has_memo = prepare_memo(evaluator, batch);
 	RowNumber *pending = palloc(batch->count * sizeof(RowNumber));
 	Value *values = column != NULL ? palloc(batch->count * sizeof(Value)) : NULL;
 	int npending = 0;
@@ -239,31 +232,31 @@ values_through_memo(Evaluator *evaluator, const Batch *batch)
 
 	for (int row = 0; row < batch->count; row++)
 	{
-		if (repeats_last_row(column, row))
+		if (column_repeats_at(column, row))
 			continue;
-		if (keys != NULL && evaluator->memo_keys[memo_slot(keys[row])] == keys[row])
-			values[row] = evaluator->memo_values[memo_slot(keys[row])];
+		if (has_memo && evaluator->memo_keys[memo_slot(column[row])] == column[row])
+			values[row] = evaluator->memo_values[memo_slot(column[row])];
 		else
 			pending[npending++] = (RowNumber) row;
 	}
 
 	computed = interpret_pending(evaluator, batch, pending, npending);
-	if (keys == NULL && npending == batch->count)
+	if (!has_memo && npending == batch->count)
 		return computed;
 	for (int i = 0; i < npending; i++)
 	{
 		int row = pending[i];
 
 		values[row] = computed[i];
-		if (keys != NULL && is_self_contained(&computed[i]))
+		if (has_memo && is_self_contained(&computed[i]))
 		{
-			evaluator->memo_keys[memo_slot(keys[row])] = keys[row];
-			evaluator->memo_values[memo_slot(keys[row])] = computed[i];
+			evaluator->memo_keys[memo_slot(column[row])] = column[row];
+			evaluator->memo_values[memo_slot(column[row])] = computed[i];
 		}
 	}
 	for (int row = 1; row < batch->count; row++)
 	{
-		if (repeats_last_row(column, row))
+		if (column_repeats_at(column, row))
 			values[row] = values[row - 1];
 	}
 	return values;

@@ -20,8 +20,7 @@
 /* How much larger a path's closure is taken to be than its links. */
 #define PATH_GROWTH 4.0
 
-/* A join that keeps to a smaller part of a domain than one in so many may be with a special part.
- */
+/* A join with less of a domain than one part in so many may be with a special part. */
 #define TYPICAL_DOMAIN_RATIO 3
 
 static Relation *

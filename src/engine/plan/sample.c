@@ -194,6 +194,7 @@ bool
 sample_joins(Store *store, const List *members, double block_cost)
 {
 	double affordable = block_cost * BUDGET_SHARE / SAMPLE_COST;
+	bool has_added = false;
 	List *pairs;
 
 	if (affordable < 1 || list_length(members) > MAX_MEMBERS)
@@ -208,6 +209,7 @@ sample_joins(Store *store, const List *members, double block_cost)
 			continue;
 		add_sample(pair->smaller.quad, pair->larger.quad, pair->var, selectivity);
 		add_sample(pair->larger.quad, pair->smaller.quad, pair->var, selectivity);
+		has_added = true;
 	}
-	return pairs != NIL;
+	return has_added;
 }

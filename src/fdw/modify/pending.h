@@ -18,8 +18,7 @@ typedef struct PendingSubject
 {
 	Term term; /* the hash key */
 	CommandId first_command;
-	bool is_fetched[2]; /* have its stored triples been noted: of the default graph, of the others?
-						 */
+	bool is_fetched[2]; /* its stored triples: of the default graph, of the others */
 	List *quads;
 } PendingSubject;
 

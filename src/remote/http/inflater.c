@@ -11,28 +11,21 @@
 /* Added to the size of the window, this has zlib take either its own header or gzip's. */
 #define DETECT_HEADER 32
 
-static bool
-is_named(Str encoding, const char *name)
-{
-	return (size_t) encoding.len == strlen(name) &&
-		   pg_strncasecmp(encoding.data, name, encoding.len) == 0;
-}
-
 bool
 inflater_is_needed(Str encoding)
 {
-	return encoding.len > 0 && !is_named(encoding, "identity") && !is_named(encoding, "none");
+	return encoding.len > 0 && !str_spells(encoding, "identity") && !str_spells(encoding, "none");
 }
 
 bool
 inflater_open(Inflater *inflater, Str encoding, char first)
 {
-	bool is_deflate = is_named(encoding, "deflate");
+	bool is_deflate = str_spells(encoding, "deflate");
 
 	/* "deflate" should have zlib's header, but some servers send the bare stream. */
 	bool is_bare = is_deflate && (first & 0x0F) != Z_DEFLATED;
 
-	inflater->is_gzip = is_named(encoding, "gzip") || is_named(encoding, "x-gzip");
+	inflater->is_gzip = str_spells(encoding, "gzip") || str_spells(encoding, "x-gzip");
 	inflater->is_open =
 		(is_deflate || inflater->is_gzip) &&
 		inflateInit2(&inflater->stream, is_bare ? -MAX_WBITS : MAX_WBITS + DETECT_HEADER) == Z_OK;
