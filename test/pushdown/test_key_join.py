@@ -81,3 +81,18 @@ def test_update_from_a_foreign_table_rechecks_a_changed_row(module_shop):
         other.execute("COMMIT")
         assert waiting.result() == 1
     assert db.rows("SELECT n, name FROM basket ORDER BY n") == [(2, None), (11, "Product 1")]
+
+
+def test_rows_survive_a_parent_that_keeps_them(orders):
+    """An insert into a partitioned table materializes the very slot that it is given."""
+    db = orders.db
+    db.execute("""
+        CREATE TABLE public.twice AS
+            SELECT repeat('n', k) AS n, item FROM orders, (VALUES (1), (9)) v (k) WHERE n < 10;
+        ANALYZE twice;
+        CREATE TABLE public.kept (n text, item text, name text, iri text) PARTITION BY HASH (n);
+        CREATE TABLE public.part PARTITION OF kept FOR VALUES WITH (MODULUS 1, REMAINDER 0)""")
+    join = "SELECT o.n, o.item, p.name, p.iri FROM twice o JOIN remote.product p ON p.iri = o.item"
+    assert "Key Join" in str(db.rows(f"EXPLAIN INSERT INTO kept {join}"))
+    db.execute(f"INSERT INTO kept {join}")
+    assert sorted(db.rows("TABLE kept")) == sorted(db.rows(join))

@@ -77,6 +77,8 @@ typedef struct KeyJoinState
 	int batch_size;
 	int key_count;
 	Key *keys;
+	bool sides_are_alike; /* keys that have the same bytes are equal */
+	bool tests_only_keys;
 	Datum *key_values; /* of the row at hand */
 	ExprState *conditions;
 	PlanState *outer;
@@ -94,6 +96,11 @@ typedef struct KeyJoinState
 	uint32 hash;	 /* of the inner row */
 	KeyGroup *group; /* that is being matched with it */
 	int position;	 /* in that group's rows, or in all */
+
+	/* The inner rows of one key tend to come together, and then need no hashing or loading. */
+	const KeyGroup *last_matched;
+	const KeyGroup *same_keys; /* that group, if the inner row's keys have the same bytes */
+	const OuterRow *loaded;	   /* in the scan row */
 } KeyJoinState;
 
 static void
@@ -109,6 +116,7 @@ prepare_key(KeyJoinState *state, Key *key, OpExpr *equality)
 		key->exprs[side] = ExecInitExpr(list_nth(equality->args, side), &state->node.ss.ps);
 		fmgr_info(functions[side], &key->hash_functions[side]);
 	}
+	state->sides_are_alike &= functions[SIDE_INNER] == functions[SIDE_OUTER];
 	key->collation = equality->inputcollid;
 	key->type = exprType(lsecond(equality->args));
 	get_typlenbyval(key->type, &key->length, &key->by_value);
@@ -120,6 +128,7 @@ begin_join(CustomScanState *node, EState *estate, int flags)
 	KeyJoinState *state = (KeyJoinState *) node;
 	CustomScan *plan = (CustomScan *) node->ss.ps.plan;
 	List *equalities = list_nth(plan->custom_exprs, KEYJOIN_EQUALITIES);
+	List *conditions = list_nth(plan->custom_exprs, KEYJOIN_CONDITIONS);
 
 	state->type = intVal(list_nth(plan->custom_private, KEYJOIN_TYPE));
 	state->batch_size = intVal(list_nth(plan->custom_private, KEYJOIN_BATCH_SIZE));
@@ -128,13 +137,19 @@ begin_join(CustomScanState *node, EState *estate, int flags)
 	node->custom_ps = list_make2(state->outer, state->inner);
 
 	state->key_count = list_length(equalities);
+	state->sides_are_alike = true;
 	state->keys = palloc(state->key_count * sizeof(Key));
 	state->key_values = palloc(state->key_count * sizeof(Datum));
 	for (int i = 0; i < state->key_count; i++)
 		prepare_key(state, &state->keys[i], list_nth(equalities, i));
 
-	state->conditions =
-		ExecInitQual(list_nth(plan->custom_exprs, KEYJOIN_CONDITIONS), &node->ss.ps);
+	state->conditions = ExecInitQual(conditions, &node->ss.ps);
+	state->tests_only_keys = list_length(conditions) == state->key_count;
+
+	/* The scan row is filled by halves, so a parent must not get it and materialize it. */
+	if (node->ss.ps.ps_ProjInfo == NULL)
+		ExecAssignProjectionInfo(&node->ss.ps, node->ss.ss_ScanTupleSlot->tts_tupleDescriptor);
+
 	state->outer_slot =
 		ExecInitExtraTupleSlot(estate, ExecGetResultType(state->outer), &TTSOpsMinimalTuple);
 	state->bucket_mask = pg_nextpower2_32(Min(state->batch_size, MAX_BUCKETS)) - 1;
@@ -167,7 +182,39 @@ load_side(KeyJoinState *state, Side side, TupleTableSlot *row)
 static void
 load_outer_row(KeyJoinState *state, const OuterRow *row)
 {
-	load_side(state, SIDE_OUTER, ExecStoreMinimalTuple(row->tuple, state->outer_slot, false));
+	if (state->loaded != row)
+		load_side(state, SIDE_OUTER, ExecStoreMinimalTuple(row->tuple, state->outer_slot, false));
+	else
+		ResetExprContext(state->node.ss.ps.ps_ExprContext);
+	state->loaded = row;
+}
+
+static bool
+is_group_of_keys(const KeyJoinState *state, const KeyGroup *group)
+{
+	for (int i = 0; i < state->key_count; i++)
+	{
+		if (!datum_image_eq(group->values[i], state->key_values[i], state->keys[i].by_value,
+							state->keys[i].length))
+			return false;
+	}
+	return true;
+}
+
+static uint32
+hash_keys(KeyJoinState *state, Side side)
+{
+	uint32 hash = 0;
+
+	for (int i = 0; i < state->key_count; i++)
+	{
+		Key *key = &state->keys[i];
+		Datum part =
+			FunctionCall1Coll(&key->hash_functions[side], key->collation, state->key_values[i]);
+
+		hash = hash_combine(hash, DatumGetUInt32(part));
+	}
+	return hash;
 }
 
 /* Sets key_values and hash.  False if a key is NULL, and so equals nothing. */
@@ -178,32 +225,16 @@ compute_keys(KeyJoinState *state, Side side)
 	MemoryContext caller = MemoryContextSwitchTo(context->ecxt_per_tuple_memory);
 	bool isnull = false;
 
-	state->hash = 0;
 	for (int i = 0; i < state->key_count && !isnull; i++)
-	{
-		Key *key = &state->keys[i];
-		Datum value = ExecEvalExpr(key->exprs[side], context, &isnull);
-
-		if (!isnull)
-			state->hash =
-				hash_combine(state->hash, DatumGetUInt32(FunctionCall1Coll(
-											  &key->hash_functions[side], key->collation, value)));
-		state->key_values[i] = value;
-	}
+		state->key_values[i] = ExecEvalExpr(state->keys[i].exprs[side], context, &isnull);
+	state->same_keys =
+		!isnull && state->last_matched != NULL && is_group_of_keys(state, state->last_matched) ?
+			state->last_matched :
+			NULL;
+	if (!isnull)
+		state->hash = state->same_keys != NULL ? state->same_keys->hash : hash_keys(state, side);
 	MemoryContextSwitchTo(caller);
 	return !isnull;
-}
-
-static bool
-is_group_of_keys(const KeyJoinState *state, const KeyGroup *group)
-{
-	for (int i = 0; i < state->key_count && group->hash == state->hash; i++)
-	{
-		if (!datum_image_eq(group->values[i], state->key_values[i], state->keys[i].by_value,
-							state->keys[i].length))
-			return false;
-	}
-	return group->hash == state->hash;
 }
 
 static KeyGroup *
@@ -214,7 +245,7 @@ find_or_add_group(KeyJoinState *state, List **groups)
 
 	for (group = *bucket; group != NULL; group = group->next)
 	{
-		if (is_group_of_keys(state, group))
+		if (group->hash == state->hash && is_group_of_keys(state, group))
 			return group;
 	}
 
@@ -293,6 +324,8 @@ read_batch(KeyJoinState *state)
 	state->buckets =
 		MemoryContextAllocZero(state->batch_context, (state->bucket_mask + 1) * sizeof(KeyGroup *));
 	state->rows = NIL;
+	state->last_matched = NULL;
+	state->loaded = NULL;
 	state->position = 0;
 
 	do
@@ -355,9 +388,12 @@ try_next_match(KeyJoinState *state)
 	if (wants_one_match && row->matched)
 		return false;
 	load_outer_row(state, row);
-	if (!ExecQual(state->conditions, state->node.ss.ps.ps_ExprContext))
+	if (!(group == state->same_keys && state->tests_only_keys) &&
+		!ExecQual(state->conditions, state->node.ss.ps.ps_ExprContext))
 		return false;
 
+	if (state->sides_are_alike)
+		state->last_matched = group;
 	group->unmatched -= !row->matched;
 	row->matched = true;
 	return state->type != JOIN_ANTI;
@@ -404,7 +440,7 @@ exec_join(CustomScanState *node)
 		if (!has_row)
 			continue;
 		if (ExecQual(plan->qual, plan->ps_ExprContext))
-			return plan->ps_ProjInfo ? ExecProject(plan->ps_ProjInfo) : node->ss.ss_ScanTupleSlot;
+			return ExecProject(plan->ps_ProjInfo);
 		InstrCountFiltered1(node, 1);
 	}
 	return NULL;
