@@ -1,14 +1,13 @@
 /*
  * query_node.c
- *	  Lets PostgreSQL copy, compare and print a query in a plan, all by way of its text.
- *
- * A plan that runs once is never copied, and one that is cached is copied once.
+ *	  Lets PostgreSQL copy a query in a plan, and compare, print and read it by way of its text.
  */
 #include "postgres.h"
 
 #include "nodes/readfuncs.h"
 #include "nodes/value.h"
 
+#include "algebra/copy.h"
 #include "fdw/scan/query_node.h"
 #include "syntax/parser.h"
 #include "syntax/writer.h"
@@ -22,15 +21,9 @@ text_of(const ExtensibleNode *node)
 }
 
 static void
-set_from_text(ExtensibleNode *node, const char *text)
-{
-	((QueryNode *) node)->query = parse_query(str_from_cstring(text), NULL);
-}
-
-static void
 copy_node(ExtensibleNode *copy, const ExtensibleNode *original)
 {
-	set_from_text(copy, text_of(original));
+	((QueryNode *) copy)->query = query_copy(((const QueryNode *) original)->query);
 }
 
 static bool
@@ -52,7 +45,7 @@ read_node(ExtensibleNode *node)
 	int length;
 
 	pg_strtok(&length); /* the field's name */
-	set_from_text(node, strVal(nodeRead(NULL, 0)));
+	((QueryNode *) node)->query = parse_query(str_from_cstring(strVal(nodeRead(NULL, 0))), NULL);
 }
 
 QueryNode *
