@@ -65,11 +65,7 @@ maintenance_step(bool on_demand)
 static bool
 store_was_written(void)
 {
-	Store *store = store_open(GetActiveSnapshot());
-	bool was_written = store_version(store) != 0;
-
-	store_close(store);
-	return was_written;
+	return store_version_at(GetActiveSnapshot()) != 0;
 }
 
 void

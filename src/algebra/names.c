@@ -4,14 +4,13 @@
  */
 #include "postgres.h"
 
-#include "common/hashfn.h"
-
 #include "algebra/names.h"
 
 typedef struct NameEntry
 {
 	Str name;
 	int number;
+	uint32 hash;
 	char status;
 } NameEntry;
 
@@ -19,8 +18,10 @@ typedef struct NameEntry
 #define SH_ELEMENT_TYPE NameEntry
 #define SH_KEY_TYPE Str
 #define SH_KEY name
-#define SH_HASH_KEY(table, key) hash_bytes((const unsigned char *) (key).data, (key).len)
+#define SH_HASH_KEY(table, key) ((uint32) str_hash(key, 0))
 #define SH_EQUAL(table, a, b) str_equal(a, b)
+#define SH_STORE_HASH
+#define SH_GET_HASH(table, entry) (entry)->hash
 #define SH_SCOPE static inline
 #define SH_DECLARE
 #define SH_DEFINE

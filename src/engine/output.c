@@ -28,7 +28,7 @@ decode_more(Output *self)
 {
 	Execution *exec = self->root->exec;
 	int width = self->base.width;
-	TermId *ids;
+	Term column[DECODED_ROWS];
 	Term *terms;
 
 	if (self->batch == NULL || self->next_row == self->batch->count)
@@ -44,11 +44,17 @@ decode_more(Output *self)
 	MemoryContextReset(self->context);
 	MemoryContextSwitchTo(self->context);
 	self->ndecoded = Min(self->batch->count - self->next_row, DECODED_ROWS);
-	ids = palloc((Size) self->ndecoded * width * sizeof(TermId));
 	terms = palloc((Size) self->ndecoded * width * sizeof(Term));
-	for (int i = 0; i < self->ndecoded; i++)
-		batch_get_row(self->batch, self->next_row++, self->vars, width, ids + (Size) i * width);
-	termspace_decode(exec->terms, ids, self->ndecoded * width, terms);
+
+	/* Within a column, ids repeat and lie close together. */
+	for (int i = 0; i < width; i++)
+	{
+		termspace_decode(exec->terms, batch_column(self->batch, self->vars[i]) + self->next_row,
+						 self->ndecoded, column);
+		for (int row = 0; row < self->ndecoded; row++)
+			terms[(Size) row * width + i] = column[row];
+	}
+	self->next_row += self->ndecoded;
 	self->decoded = terms;
 	return true;
 }

@@ -20,6 +20,8 @@
 #define WRITE_CACHE_SIZE ((Size) 4 * 1024 * 1024)
 #define LEAF_ROWS 64
 #define COUNT_SLOTS 256
+#define IRI_SLOTS 1024
+#define MAX_IRI_LENGTH 200
 
 /* What a row takes in the directory, if leaves are half full. */
 #define DIRECTORY_ROW_SIZE (128 + 2 * (sizeof(Key) + sizeof(CachedRow *)))
@@ -55,6 +57,13 @@ typedef struct RangeCounts
 	int counts[COUNT_SLOTS];
 } RangeCounts;
 
+typedef struct KnownIri
+{
+	TermId id;
+	int length;
+	char text[FLEXIBLE_ARRAY_MEMBER];
+} KnownIri;
+
 struct RowCache
 {
 	CacheHorizon horizon;
@@ -64,6 +73,7 @@ struct RowCache
 	List *closure_directories;
 	Size row_count;
 	RangeCounts *range_counts;
+	KnownIri **iris; /* by hash; a later one takes the slot */
 
 	char *ring;
 	Size ring_size;
@@ -118,6 +128,7 @@ start_afresh(RowCache *cache, uint64 version)
 	cache->closure_directories = NIL;
 	cache->row_count = 0;
 	cache->range_counts = NULL;
+	cache->iris = NULL;
 	cache->oversized = NULL;
 	if (cache->context == NULL)
 		cache->context =
@@ -337,4 +348,40 @@ cache_count(RowCache *cache, uint64 version, const Rows *rows, TreeId tree, cons
 		cache->range_counts->ranges[slot] = range;
 	}
 	return cache->range_counts->counts[slot];
+}
+
+static KnownIri **
+iri_slot(RowCache *cache, uint64 version, Str iri)
+{
+	if (cache->version != version)
+		start_afresh(cache, version);
+	if (cache->iris == NULL)
+		cache->iris = MemoryContextAllocZero(cache->context, IRI_SLOTS * sizeof(KnownIri *));
+	return &cache->iris[str_hash(iri, 0) % IRI_SLOTS];
+}
+
+TermId
+cache_find_iri(RowCache *cache, uint64 version, Str iri)
+{
+	const KnownIri *known = *iri_slot(cache, version, iri);
+
+	return known != NULL && str_equal(str_make(known->text, known->length), iri) ? known->id :
+																				   UNBOUND_ID;
+}
+
+void
+cache_add_iri(RowCache *cache, uint64 version, Str iri, TermId id)
+{
+	KnownIri **slot = iri_slot(cache, version, iri);
+	KnownIri *known;
+
+	if (iri.len > MAX_IRI_LENGTH)
+		return;
+	known = MemoryContextAlloc(cache->context, offsetof(KnownIri, text) + iri.len);
+	known->id = id;
+	known->length = iri.len;
+	memcpy(known->text, iri.data, iri.len);
+	if (*slot != NULL)
+		pfree(*slot);
+	*slot = known;
 }

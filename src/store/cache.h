@@ -41,6 +41,10 @@ extern const CachedRow *cache_find(RowCache *cache, uint64 version, const Rows *
 extern int cache_count(RowCache *cache, uint64 version, const Rows *rows, TreeId tree,
 					   const Key *from, const Key *to, int limit);
 
+/* The ids of IRIs that were looked up, since queries name the same few.  UNBOUND_ID if unknown. */
+extern TermId cache_find_iri(RowCache *cache, uint64 version, Str iri);
+extern void cache_add_iri(RowCache *cache, uint64 version, Str iri, TermId id);
+
 extern void cache_forget(RowCache *cache);
 
 #endif

@@ -135,21 +135,40 @@ dictionary_find(Store *store, IdTag tag, Str record)
 	return UNBOUND_ID;
 }
 
+static TermId
+search_for_term(Store *store, const Term *term)
+{
+	char *buffer = palloc(record_max_size(term));
+	TermId id = dictionary_find(store, id_dictionary_tag(term), record_write(term, buffer));
+
+	pfree(buffer);
+	return id;
+}
+
+static TermId
+find_iri(Store *store, const Term *term)
+{
+	TermId id;
+
+	if (store->state.terms == 0)
+		return UNBOUND_ID;
+	id = cache_find_iri(store->cache, store->cache_version, term->text);
+	if (id == UNBOUND_ID && (id = search_for_term(store, term)) != UNBOUND_ID)
+		cache_add_iri(store->cache, store->cache_version, term->text, id);
+	return id;
+}
+
 TermId
 store_find_term(Store *store, const Term *term)
 {
 	TermId id;
-	char *buffer;
 
 	if (term->kind == TERM_UNBOUND)
 		return UNBOUND_ID;
+	if (term->kind == TERM_IRI)
+		return find_iri(store, term);
 	id = id_inline_term(term);
-	if (id != UNBOUND_ID)
-		return id;
-	buffer = palloc(record_max_size(term));
-	id = dictionary_find(store, id_dictionary_tag(term), record_write(term, buffer));
-	pfree(buffer);
-	return id;
+	return id != UNBOUND_ID ? id : search_for_term(store, term);
 }
 
 bool

@@ -25,6 +25,7 @@
 #include "storage/bufmgr.h"
 #include "storage/lmgr.h"
 #include "utils/fmgroids.h"
+#include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 
@@ -96,11 +97,37 @@ row_lock_table(const char *name)
 	return table;
 }
 
+/* The OIDs that row_open() last found.  A SQL query opens the store several times. */
+static Rows known_relations;
+
+static void
+forget_relations(Datum arg, Oid relid)
+{
+	if (!OidIsValid(relid) || relid == known_relations.table || relid == known_relations.index)
+		known_relations = (Rows){0};
+}
+
+static void
+find_relations(void)
+{
+	static bool registered = false;
+	Oid table = row_lock_table("blocks");
+
+	if (!registered)
+		CacheRegisterRelcacheCallback(forget_relations, (Datum) 0);
+	registered = true;
+	known_relations = (Rows){table, find_relation("blocks_pkey")};
+}
+
 void
 row_open(Rows *rows, Snapshot snapshot)
 {
-	rows->table = row_lock_table("blocks");
-	rows->index = find_relation("blocks_pkey");
+	/* Taking the lock brings the news of any change. */
+	if (OidIsValid(known_relations.table))
+		LockRelationOid(known_relations.table, AccessShareLock);
+	if (!OidIsValid(known_relations.table))
+		find_relations();
+	*rows = known_relations;
 	rows->snapshot = snapshot;
 }
 

@@ -148,6 +148,16 @@ store_version(const Store *store)
 	return store->state.version;
 }
 
+uint64
+store_version_at(Snapshot snapshot)
+{
+	Store *store = store_open(snapshot);
+	uint64 version = store_version(store);
+
+	store_close(store);
+	return version;
+}
+
 double
 store_estimate_range(Store *store, QuadOrder order, const TermId *low, const TermId *high,
 					 int nkeys)

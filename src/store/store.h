@@ -41,6 +41,9 @@ extern void store_close(Store *store);
 /* Equal versions mean equal contents, so what was derived from one serves the other. */
 extern uint64 store_version(const Store *store);
 
+/* That of the store as a snapshot sees it; 0 if it has never been written. */
+extern uint64 store_version_at(Snapshot snapshot);
+
 /* The inline or dictionary id; UNBOUND_ID if the term needs the dictionary and is not in it. */
 extern TermId store_find_term(Store *store, const Term *term);
 

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "access/transam.h"
 #include "access/xact.h"
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
@@ -50,7 +51,9 @@ datum_native_type(Oid type)
 		{INTERVALOID, NATIVE_INTERVAL}, {TIMESTAMPTZOID, NATIVE_TIMESTAMPTZ},
 	};
 
-	type = getBaseType(type);
+	/* No built-in type is a domain. */
+	if (type >= FirstGenbkiObjectId)
+		type = getBaseType(type);
 	for (int i = 0; i < lengthof(rules); i++)
 	{
 		if (rules[i].type == type)

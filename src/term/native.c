@@ -16,6 +16,8 @@
 #include "term/rdfterm.h"
 #include "term/value.h"
 
+#define SAFE_INT4_DIGITS 9
+
 static inline Datum
 varlena_from_str(Str bytes)
 {
@@ -248,6 +250,25 @@ literal_to_native(NativeType type, int32 typmod, Value *value, Datum *result)
 	}
 }
 
+/* A shortcut for the commonest of numbers: so few digits that no column needs a range check. */
+static inline bool
+to_plain_integer(NativeType type, const Term *term, Datum *result)
+{
+	int32 integer = 0;
+
+	if ((type != NATIVE_INT4 && type != NATIVE_INT8) || term->datatype != DT_INTEGER ||
+		term->text.len == 0 || term->text.len > SAFE_INT4_DIGITS)
+		return false;
+	for (int i = 0; i < term->text.len; i++)
+	{
+		if (!chars_is_digit(term->text.data[i]))
+			return false;
+		integer = integer * 10 + (term->text.data[i] - '0');
+	}
+	*result = type == NATIVE_INT8 ? Int64GetDatum(integer) : Int32GetDatum(integer);
+	return true;
+}
+
 bool
 native_from_term(NativeType type, int32 typmod, const Term *term, Datum *result)
 {
@@ -255,6 +276,8 @@ native_from_term(NativeType type, int32 typmod, const Term *term, Datum *result)
 
 	if (type == NATIVE_TEXT)
 		return to_text(term, typmod, result);
+	if (to_plain_integer(type, term, result))
+		return true;
 	if (type == NATIVE_BYTEA)
 		return to_bytea(term, result);
 	if (type == NATIVE_RDFTERM)

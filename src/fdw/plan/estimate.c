@@ -27,10 +27,10 @@
 #define LOCAL_ROW_WORK 0.5
 #define REMOTE_ROW_WORK 2.0
 
-double
-estimate_by_counting(const Selection *selection)
+static double
+count_at_endpoint(Destination *destination, const Request *request)
 {
-	SparqlQuery query = *selection_write(selection, NIL)->query;
+	SparqlQuery query = *request->query;
 	DatumConverter *converter = datum_converter(FLOAT8OID, -1);
 	const Pattern *rows = query.pattern;
 	Solutions *answer;
@@ -47,11 +47,17 @@ estimate_by_counting(const Selection *selection)
 								  list_make1(aggregate_make(AGGREGATE_COUNT, false, NULL, count)));
 	query.pattern = pattern_project(query.pattern, list_make1_int(count));
 
-	answer = remote_query(destination_remote(selection->destination), &query);
+	answer = remote_query(destination_remote(destination), &query);
 	while ((solution = solutions_next(answer)) != NULL)
 		result = datum_from_term(converter, &solution[0], "count", &isnull);
 	solutions_close(answer);
 	return isnull ? 0 : DatumGetFloat8(result);
+}
+
+double
+estimate_by_counting(const Selection *selection)
+{
+	return count_at_endpoint(selection->destination, selection_write(selection, NIL));
 }
 
 static Selection
@@ -72,20 +78,29 @@ estimate_push_snapshot(void)
 	GetActiveSnapshot()->curcid = GetCurrentCommandId(false);
 }
 
-static double
-ask_server(const Pushed *pushed, List *conditions)
+/* The request for the rows that meet the conditions. */
+static Request *
+write_question(const Pushed *pushed, List *conditions)
 {
 	Selection selection = select_where(pushed, conditions);
-	EngineOptions options = {.user = selection.destination->user};
+
+	/* Optional properties would cost the store's planner time, and seldom add rows. */
+	selection.ignores_duplicates = selection.destination->is_local;
+	return selection_write(&selection, NIL);
+}
+
+static double
+ask_server(const Pushed *pushed, const Request *question)
+{
+	Destination *destination = pushed->selection.destination;
+	EngineOptions options = {.user = destination->user};
 	double rows;
 
-	if (!selection.destination->is_local)
-		return estimate_by_counting(&selection);
+	if (!destination->is_local)
+		return count_at_endpoint(destination, question);
 
-	/* Optional properties would cost time here, and seldom add rows. */
-	selection.ignores_duplicates = true;
 	estimate_push_snapshot();
-	rows = engine_estimate(selection_write(&selection, NIL)->query, &options).rows;
+	rows = engine_estimate(question->query, &options).rows;
 	PopActiveSnapshot();
 	return rows;
 }
@@ -95,20 +110,17 @@ static double
 count_all_rows(const Pushed *pushed)
 {
 	RowEstimate *known = plan_first_table(pushed)->estimate;
-	Store *store;
 	uint64 version;
 
 	if (!pushed->selection.destination->is_local)
-		return ask_server(pushed, NIL);
+		return ask_server(pushed, write_question(pushed, NIL));
 
 	estimate_push_snapshot();
-	store = store_open(GetActiveSnapshot());
-	version = store_version(store);
-	store_close(store);
+	version = store_version_at(GetActiveSnapshot());
 	PopActiveSnapshot();
 
 	if (version == 0 || known->store_version != version)
-		*known = (RowEstimate){version, ask_server(pushed, NIL)};
+		*known = (RowEstimate){version, ask_server(pushed, write_question(pushed, NIL))};
 	return known->rows;
 }
 
@@ -116,17 +128,35 @@ count_all_rows(const Pushed *pushed)
 static bool
 server_knows_better(const Pushed *pushed, Expr *condition)
 {
-	Selection selection = select_where(pushed, list_make1(condition));
-	Request *request;
+	return !pushed->selection.destination->is_local ||
+		   (IsA(condition, OpExpr) && get_oprrest(((OpExpr *) condition)->opno) == F_EQSEL &&
+			datum_native_type(exprType(linitial(((OpExpr *) condition)->args))) <= NATIVE_TEXT);
+}
 
-	selection.ignores_duplicates = true;
-	if (selection.destination->is_local &&
-		(!IsA(condition, OpExpr) || get_oprrest(((OpExpr *) condition)->opno) != F_EQSEL ||
-		 datum_native_type(exprType(linitial(((OpExpr *) condition)->args))) > NATIVE_TEXT))
-		return false;
+/* Chooses the conditions to ask the server about: none whose values are yet to come. */
+static Request *
+choose_question(const Pushed *pushed, List **asked)
+{
+	Request *question;
+	ListCell *cell;
 
-	request = selection_write(&selection, NIL);
-	return request->parameters == NIL;
+	foreach(cell, pushed->selection.block->conditions)
+	{
+		if (server_knows_better(pushed, lfirst(cell)))
+			*asked = lappend(*asked, lfirst(cell));
+	}
+	if (*asked == NIL)
+		return NULL;
+	question = write_question(pushed, *asked);
+	if (question->parameters == NIL)
+		return question;
+
+	foreach(cell, *asked)
+	{
+		if (write_question(pushed, list_make1(lfirst(cell)))->parameters != NIL)
+			*asked = foreach_delete_current(*asked, cell);
+	}
+	return *asked != NIL ? write_question(pushed, *asked) : NULL;
 }
 
 void
@@ -135,23 +165,15 @@ estimate_table(PlannerInfo *root, RelOptInfo *rel, Pushed *pushed)
 	const RdfTable *table = plan_first_table(pushed);
 	bool can_ask = table->is_local || table->use_remote_estimate;
 	List *asked = NIL;
-	List *guessed = NIL;
+	const Request *question = can_ask ? choose_question(pushed, &asked) : NULL;
+	List *guessed = list_difference_ptr(pushed->selection.block->conditions, asked);
 	double rows;
-	ListCell *cell;
-
-	foreach(cell, pushed->selection.block->conditions)
-	{
-		if (can_ask && server_knows_better(pushed, lfirst(cell)))
-			asked = lappend(asked, lfirst(cell));
-		else
-			guessed = lappend(guessed, lfirst(cell));
-	}
 
 	if (can_ask)
 		rel->tuples = count_all_rows(pushed);
 	else if (rel->tuples < 0)
 		rel->tuples = UNKNOWN_TABLE_ROWS;
-	rows = asked != NIL ? ask_server(pushed, asked) : rel->tuples;
+	rows = question != NULL ? ask_server(pushed, question) : rel->tuples;
 
 	pushed->fetched_rows =
 		clamp_row_est(rows * clauselist_selectivity(root, guessed, 0, JOIN_INNER, NULL));

@@ -75,20 +75,36 @@ guess_column(const RdfTable *table, const RdfColumn *column, double rows, Guess 
 	return false;
 }
 
+/* A row of pg_statistic that says nothing. */
+static HeapTuple
+blank_statistics(void)
+{
+	static HeapTuple blank;
+
+	if (blank == NULL)
+	{
+		Relation catalog = table_open(StatisticRelationId, AccessShareLock);
+		MemoryContext caller = MemoryContextSwitchTo(TopMemoryContext);
+		Datum values[Natts_pg_statistic] = {0};
+		bool nulls[Natts_pg_statistic] = {0};
+
+		for (int i = Anum_pg_statistic_stanumbers1 - 1; i < Natts_pg_statistic; i++)
+			nulls[i] = true;
+		blank = heap_form_tuple(RelationGetDescr(catalog), values, nulls);
+		MemoryContextSwitchTo(caller);
+		table_close(catalog, AccessShareLock);
+	}
+	return blank;
+}
+
 static HeapTuple
 form_statistics(const Guess *guess)
 {
-	Relation catalog = table_open(StatisticRelationId, AccessShareLock);
-	Datum values[Natts_pg_statistic] = {0};
-	bool nulls[Natts_pg_statistic] = {0};
-	HeapTuple tuple;
+	HeapTuple tuple = heap_copytuple(blank_statistics());
+	Form_pg_statistic statistics = (Form_pg_statistic) GETSTRUCT(tuple);
 
-	for (int i = Anum_pg_statistic_stanumbers1 - 1; i < Natts_pg_statistic; i++)
-		nulls[i] = true;
-	values[Anum_pg_statistic_stadistinct - 1] = Float4GetDatum(guess->distinct);
-	values[Anum_pg_statistic_stanullfrac - 1] = Float4GetDatum(guess->null_fraction);
-	tuple = heap_form_tuple(RelationGetDescr(catalog), values, nulls);
-	table_close(catalog, AccessShareLock);
+	statistics->stadistinct = (float4) guess->distinct;
+	statistics->stanullfrac = (float4) guess->null_fraction;
 	return tuple;
 }
 

@@ -18,7 +18,7 @@ source_add_slot(Source *source, const char *name, int kinds)
 	slot->source = source;
 	slot->name = name;
 	slot->kinds = slot->class_kinds = kinds;
-	slot->class_relids = bms_make_singleton(source->relid);
+	slot->class_relids = source->relids;
 	source->slots = lappend(source->slots, slot);
 	return slot;
 }
@@ -140,6 +140,7 @@ column_slot(Source *source, const RdfColumn *column, const Bitmapset *certain)
 		case COLUMN_PROPERTY:
 			slot = source_add_slot(source, column->name, KINDS_ANY);
 			slot->bound = column->not_null;
+			slot->is_property = true;
 			return slot;
 		case COLUMN_VARIABLE:
 			return variable_slot(source, column, certain);
@@ -157,6 +158,7 @@ source_create(const Member *member)
 	Bitmapset *certain = NULL;
 
 	source->relid = member->relid;
+	source->relids = bms_make_singleton(member->relid);
 	source->table = table;
 	source->column_slots = palloc0(table->column_count * sizeof(Slot *));
 
@@ -370,11 +372,12 @@ source_add_optional(Translation *translation, Source *source, Pattern *pattern)
 	for (int i = 0; i < table->column_count; i++)
 	{
 		const RdfColumn *column = &table->columns[i];
-		const Slot *slot = source->column_slots[i];
+		Slot *slot = source->column_slots[i];
 
 		if (column->source != COLUMN_PROPERTY || slot->bound ||
 			(!slot->needed && (column->single_valued || translation->ignores_duplicates)))
 			continue;
+		translation_name_slot(translation, slot);
 		pattern = pattern_left_join(
 			pattern, in_graph(table, property_pattern(translation, source, column, slot)),
 			column_filter(translation, column, slot));

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "common/string.h"
 #include "nodes/nodeFuncs.h"
 #include "nodes/pathnodes.h"
 #include "optimizer/optimizer.h"
@@ -33,21 +34,32 @@ translation_has_quirk(Translation *translation, Quirk quirk)
 	return destination_has_quirk(translation->destination, quirk);
 }
 
-/* A variable that nothing else uses, with a name as near to this one as SPARQL allows. */
-VarId
-translation_new_var(Translation *translation, const char *name)
+static Str
+replace_odd_characters(const char *name)
 {
-	char *base = pstrdup(name);
-	char *unique = base;
+	char *copy = pstrdup(name);
 
-	for (char *c = base; *c != '\0'; c++)
+	for (char *c = copy; *c != '\0'; c++)
 	{
 		if (IS_HIGHBIT_SET(*c) || !isalnum((unsigned char) *c))
 			*c = '_';
 	}
-	for (int n = 2; vars_find(translation->vars, str_from_cstring(unique)) != NO_VAR; n++)
-		unique = psprintf("%s_%d", base, n);
-	return vars_intern(translation->vars, str_from_cstring(unique));
+	return str_from_cstring(copy);
+}
+
+/* A variable that nothing else uses, with a name as near to this one as SPARQL allows. */
+VarId
+translation_new_var(Translation *translation, const char *name)
+{
+	Str base = str_from_cstring(name);
+	Str unique;
+
+	if (!pg_is_ascii(name) || vars_match_name(name, name + base.len) < base.len)
+		base = replace_odd_characters(name);
+	unique = base;
+	for (int n = 2; vars_find(translation->vars, unique) != NO_VAR; n++)
+		unique = str_from_cstring(psprintf("%s_%d", base.data, n));
+	return vars_intern(translation->vars, unique);
 }
 
 /* A variable that is never bound. */
@@ -113,16 +125,20 @@ translation_shape(Translation *translation, const Var *var)
 	return shape;
 }
 
+/* Gives the slot a variable, unless it has its atom already. */
+void
+translation_name_slot(Translation *translation, Slot *slot)
+{
+	if (!slot->assigned)
+		slot->atom = atom_variable(translation_new_var(translation, slot->name));
+	slot->assigned = true;
+}
+
 SparqlExpr *
 translation_read_slot(Translation *translation, Slot *slot)
 {
 	/* There are no patterns yet when a condition is only being tried. */
-	if (!slot->assigned)
-	{
-		slot->atom = atom_variable(translation_new_var(translation, slot->name));
-		slot->assigned = true;
-	}
-
+	translation_name_slot(translation, slot);
 	if (slot->left_join != NULL)
 	{
 		VarId own = translation_new_var(translation, slot->name);
@@ -230,7 +246,7 @@ add_parameter(Translation *translation, Expr *expr, bool is_array, const Encodin
 	return expr_constant(encoding_placeholder(list_length(translation->parameters) - 1));
 }
 
-/* A plan's query is copied as text.  Other terms go in at execution, as parameters do. */
+/* A plan's query must survive as text.  Other terms go in at execution, as parameters do. */
 static bool
 fits_in_plan(const Term *term)
 {

@@ -36,6 +36,7 @@ typedef struct Slot
 	bool promoted; /* it is optional in the table, but a condition rules out NULL */
 	bool excluded; /* a condition rules out anything else */
 	bool needed;
+	bool is_property;
 
 	KeyKind key;
 	Var *key_column;
@@ -58,6 +59,7 @@ typedef struct Slot
 typedef struct Source
 {
 	Index relid;
+	Bitmapset *relids; /* of that alone */
 	const RdfTable *table;
 	List *slots;
 	Slot **column_slots; /* by attribute number - 1 */
@@ -125,6 +127,7 @@ extern Source *translation_source(Translation *translation, Index relid);
 extern const RdfColumn *translation_column(Translation *translation, const Var *var);
 extern Slot *translation_slot(Translation *translation, const Var *var);
 extern TermShape translation_shape(Translation *translation, const Var *var);
+extern void translation_name_slot(Translation *translation, Slot *slot);
 extern SparqlExpr *translation_read_slot(Translation *translation, Slot *slot);
 extern Var *translation_as_column(Translation *translation, Expr *expr);
 extern bool translation_is_outside_value(Expr *expr);

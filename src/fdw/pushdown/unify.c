@@ -189,8 +189,7 @@ merge_link(Unifier *unifier, const Link *link)
 			(link->keys[i] != KEY_TERM && !joins_on_computed_terms(translation)))
 			return false;
 		rigid |= link->keys[i] != KEY_TERM || class_of(slot)->rigid;
-		relids[i] = link->keys[i] == KEY_TERM ? class_of(slot)->class_relids :
-												bms_make_singleton(slot->source->relid);
+		relids[i] = link->keys[i] == KEY_TERM ? class_of(slot)->class_relids : slot->source->relids;
 	}
 	if (rigid && bms_overlap(relids[0], relids[1]))
 		return false;
@@ -343,14 +342,6 @@ unify_with_outer(Unifier *unifier, List *conditions, bool share_rigid, Pattern *
 	return rest;
 }
 
-static void
-name_class(Translation *translation, Slot *class)
-{
-	if (!class->assigned)
-		class->atom = atom_variable(translation_new_var(translation, class->name));
-	class->assigned = true;
-}
-
 /* Puts the term in the place of the column's variable. */
 static bool
 substitute_constant(Unifier *unifier, Expr *left, Expr *right)
@@ -418,7 +409,7 @@ join_with_values(Unifier *unifier, Expr *left, Expr *array)
 	class = key_class(translation, column, by_term ? KEY_TERM : KEY_VALUE);
 	if (class->inherited)
 		return false;
-	name_class(translation, class);
+	translation_name_slot(translation, class);
 
 	operand->shape.kinds &= class->class_kinds;
 	values = values_pattern(class->atom.var,
@@ -453,7 +444,8 @@ unify_list(Unifier *unifier, Expr *condition)
 		   join_with_values(unifier, linitial(test->args), lsecond(test->args));
 }
 
-/* This is the last step: afterwards every slot has its atom. */
+/* This is the last step: afterwards every slot has its atom, but for properties that nothing reads.
+ */
 List *
 unify_constants(Unifier *unifier, List *conditions, bool allow_values)
 {
@@ -481,7 +473,9 @@ unify_constants(Unifier *unifier, List *conditions, bool allow_values)
 			Slot *slot = lfirst(slot_cell);
 			Slot *class = class_of(slot);
 
-			name_class(unifier->translation, class);
+			if (slot->is_property && !slot->bound && !slot->needed)
+				continue;
+			translation_name_slot(unifier->translation, class);
 			slot->atom = class->atom;
 			slot->inherited = class->inherited;
 			slot->assigned = true;

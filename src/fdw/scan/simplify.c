@@ -28,6 +28,7 @@ typedef struct Simplifier
 	Store *store;
 	const Pattern *root;
 	double touched_rows;
+	bool has_service;
 
 	/* Where the walk is: a graph, unbound for the default one, or NULL if that is not known. */
 	const Term *graph;
@@ -375,7 +376,14 @@ drop_sure_tests(Simplifier *simplifier, SparqlExpr *condition, const Pattern *in
 static void
 count_mention(Walker *walker, VarId var)
 {
-	((int *) walker->arg)[var]++;
+	((Simplifier *) walker->arg)->mentions[var]++;
+}
+
+static bool
+note_service(Walker *walker, const Pattern *pattern)
+{
+	((Simplifier *) walker->arg)->has_service |= pattern->kind == PATTERN_SERVICE;
+	return true;
 }
 
 static int
@@ -450,15 +458,14 @@ simplify_query(const SparqlQuery *query, Snapshot snapshot, double touched_rows)
 	Simplifier simplifier = {
 		.root = query->pattern, .touched_rows = touched_rows, .graph = &default_graph};
 	Mutator mutator = {.pattern = simplify_pattern, .expr = simplify_expr, .arg = &simplifier};
-	Walker counter = {.var = count_mention};
+	Walker survey = {.pattern = note_service, .var = count_mention, .arg = &simplifier};
 	SparqlQuery *simple;
 
-	if (query->dataset != NULL || pattern_contains(query->pattern, PATTERN_SERVICE))
-		return query;
-
 	simplifier.sorts = palloc0(vars_count(query->vars) * sizeof(TermSorts));
-	counter.arg = simplifier.mentions = palloc0(vars_count(query->vars) * sizeof(int));
-	walk_pattern(&counter, query->pattern);
+	simplifier.mentions = palloc0(vars_count(query->vars) * sizeof(int));
+	walk_pattern(&survey, query->pattern);
+	if (query->dataset != NULL || simplifier.has_service)
+		return query;
 
 	simple = palloc(sizeof(SparqlQuery));
 	*simple = *query;
