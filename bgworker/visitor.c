@@ -87,9 +87,12 @@ sparql_fdw_visitor_main(Datum arg)
 	tasks_report_visit(report);
 
 	deadline = Min(after(LONGEST_VISIT), report.next_work);
-	while (result == UPKEEP_MORE && tasks_begin_transaction("store upkeep"))
+	while (result != UPKEEP_DONE && tasks_begin_transaction("store upkeep"))
 	{
-		result = store_was_written() ? maintenance_step(false) : UPKEEP_DONE;
+		if (result == UPKEEP_VACUUM)
+			result = store_make_gaps();
+		else
+			result = store_was_written() ? maintenance_step(false) : UPKEEP_DONE;
 		if (result == UPKEEP_DONE)
 			result = store_shrink();
 		tasks_commit_transaction();
@@ -120,7 +123,7 @@ rdf_maintain(PG_FUNCTION_ARGS)
 		PushActiveSnapshot(GetTransactionSnapshot());
 		result = maintenance_step(true);
 		PopActiveSnapshot();
-	} while (result == UPKEEP_MORE);
+	} while (result == UPKEEP_MORE || result == UPKEEP_VACUUM);
 	PG_RETURN_VOID();
 }
 

@@ -63,6 +63,30 @@ def test_churn_ends_near_the_size_of_a_fresh_load(preloaded, db):
     assert db.value("SELECT rdf.verify()")
 
 
+@pytest.mark.parametrize("autovacuum", ["on", "off"])
+def test_rows_that_fill_a_page_are_moved_where_no_page_is_empty(db, autovacuum):
+    """Each small row is given a page of its own, and the dictionary's full pages come last."""
+    pages = "SELECT pg_relation_size('rdf_store.blocks') / 8192"
+    db.execute(f"BEGIN; ALTER TABLE rdf_store.blocks SET (autovacuum_enabled = {autovacuum})")
+    db.execute(ADD_RANDOM_QUADS, [40000])
+    # Enough changes for a round of upkeep, in so few blocks that repacking frees no pages.
+    db.execute("INSERT INTO rdf.quads SELECT '<urn:s>', '<urn:p>', n::rdfterm "
+               "FROM generate_series(1, 1000) n")
+    goal = 1.3 * db.value(pages)
+    db.execute("""
+        CREATE TEMPORARY TABLE saved AS TABLE rdf_store.blocks;
+        TRUNCATE rdf_store.blocks;
+        INSERT INTO rdf_store.blocks
+            SELECT r.* FROM (SELECT * FROM saved WHERE length(data) < 4000) small, LATERAL (
+                VALUES (key, data), ('filler' || key, repeat('x', 7000 - length(data))::bytea)) r;
+        INSERT INTO rdf_store.blocks SELECT * FROM saved WHERE length(data) >= 4000;
+        DELETE FROM rdf_store.blocks WHERE key LIKE 'filler%'""")
+    assert db.value(pages) > goal
+    db.execute("COMMIT")
+    wait_until(lambda: db.value(pages) <= goal, what=f"a size of {goal:.0f} pages")
+    assert db.value("SELECT rdf.verify()")
+
+
 def test_the_end_is_given_back_once_a_reader_has_gone(db):
     """Autovacuum tries only once, so the worker must do it."""
     db.execute(f"ALTER TABLE rdf_store.blocks SET (vacuum_truncate = off); {ADD_RANDOM_QUADS}",

@@ -1,11 +1,16 @@
 /*
  * compact.c
  *	  Moves rows from the end of a bloated table into gaps, so that VACUUM can truncate it.
+ *
+ * A row that fills a page needs an empty one, and there may be none although many are half empty.
+ * For each page that it cannot empty, a pass therefore empties an earlier one.  Once VACUUM has
+ * freed those, the next pass has room for the rows that were left.
  */
 #include "postgres.h"
 
 #include "access/heapam.h"
 #include "access/table.h"
+#include "access/tableam.h"
 #include "miscadmin.h"
 #include "storage/bufmgr.h"
 #include "storage/freespace.h"
@@ -17,15 +22,20 @@
 #define STEP_PAGES 256
 #define SAMPLED_PAGES 64
 
+/* VACUUM truncates only if it can free this share of the table, or so many pages. */
+#define TRUNCATED_SHARE 16
+#define TRUNCATED_PAGES 1000
+
 /* A row's line pointer, tuple header, key and fence: usually, and at most. */
 #define USUAL_ROW_OVERHEAD 72
 #define MAX_ROW_OVERHEAD (BLCKSZ - ROW_INLINE_SIZE - 40)
 
-/* What the columns of the upkeep position mean in this phase. */
+/* What the columns of the upkeep position mean in this phase.  Its count is of pages left full. */
 typedef enum Progress
 {
-	EMPTIED_FROM, /* the first of the pages that have been emptied; 0 at the start */
-	SMALL_GAP,	  /* no earlier page has room for a small row */
+	PASSED_FROM, /* the first of the pages that have been dealt with; 0 at the start */
+	SMALL_GAP,	 /* no earlier page has room for a small row */
+	MEDIUM_GAP,
 	LARGE_GAP
 } Progress;
 
@@ -40,26 +50,65 @@ pages_needed(const StoreState *state)
 	return (BlockNumber) (bytes / BLCKSZ * 11 / 10 + 2);
 }
 
-bool
-compact_is_bloated(Relation table, const StoreState *state)
+static bool
+is_bloated(Relation table, const StoreState *state)
 {
 	return RelationGetNumberOfBlocks(table) > pages_needed(state) / 10 * 11 + 16;
 }
 
-/* Whether VACUUM has freed pages that the last attempt did not have. */
+bool
+compact_should_shrink(Relation table, const StoreState *state)
+{
+	return state->version != 0 && is_bloated(table, state) &&
+		   (table->rd_options == NULL || ((StdRdOptions *) table->rd_options)->vacuum_truncate);
+}
+
+/* The first of the pages that must be empty for VACUUM to truncate any. */
+static BlockNumber
+start_of_end(BlockNumber pages)
+{
+	return pages - Min(pages / TRUNCATED_SHARE + 1, TRUNCATED_PAGES);
+}
+
+bool
+compact_end_has_rows(Relation table, Snapshot snapshot)
+{
+	BlockNumber pages = RelationGetNumberOfBlocks(table);
+	TupleTableSlot *slot = table_slot_create(table, NULL);
+	ItemPointerData first;
+	ItemPointerData last;
+	TableScanDesc scan;
+	bool found;
+
+	ItemPointerSet(&first, start_of_end(pages), FirstOffsetNumber);
+	ItemPointerSet(&last, pages - 1, MaxOffsetNumber);
+	scan = table_beginscan_tidrange(table, snapshot, &first, &last);
+	found = table_scan_getnextslot_tidrange(scan, ForwardScanDirection, slot);
+	table_endscan(scan);
+	ExecDropSingleTupleTableSlot(slot);
+	return found;
+}
+
+static bool
+has_empty_page(Relation table, BlockNumber end)
+{
+	for (BlockNumber page = 0; page < end; page += end / SAMPLED_PAGES + 1)
+	{
+		if (GetRecordedFreeSpace(table, page) >= ROW_INLINE_SIZE + MAX_ROW_OVERHEAD)
+			return true;
+	}
+	return false;
+}
+
+/* Whether VACUUM has freed pages that the last pass did not have. */
 bool
 compact_is_due(const Rows *rows, const StoreState *state)
 {
 	Relation table = table_open(rows->table, AccessShareLock);
-	BlockNumber needed = pages_needed(state);
-	bool due = false;
+	bool due = compact_should_shrink(table, state) &&
+			   has_empty_page(table, start_of_end(RelationGetNumberOfBlocks(table))) &&
+			   compact_end_has_rows(table, rows->snapshot);
 
-	if (state->version != 0 && compact_is_bloated(table, state) &&
-		RelationGetNumberOfBlocks(table) != state->compacted_pages)
-	{
-		for (BlockNumber page = 0; page < needed && !due; page += needed / SAMPLED_PAGES + 1)
-			due = GetRecordedFreeSpace(table, page) >= ROW_INLINE_SIZE + MAX_ROW_OVERHEAD;
-	}
 	table_close(table, NoLock);
 	return due;
 }
@@ -80,49 +129,70 @@ free_space_on(Relation table, BlockNumber page)
 	return space;
 }
 
-/* Returns false if there is no room before the row's page. */
+/* Makes the first page with room the table's target, if there is one before "end". */
 static bool
-move_row(StoreEdit *edit, Relation table, const Row *row)
+aim_at_gap(StoreEdit *edit, Relation table, Size size, BlockNumber end)
 {
-	Size size = (row->size > ROW_INLINE_SIZE ? 0 : row->size) + MAX_ROW_OVERHEAD;
-	uint64 *gap = &edit->state.upkeep_position.column[size > BLCKSZ / 2 ? LARGE_GAP : SMALL_GAP];
+	Progress class = size > BLCKSZ / 2 ? LARGE_GAP : size > BLCKSZ / 8 ? MEDIUM_GAP : SMALL_GAP;
+	uint64 *gap = &edit->state.upkeep_position.column[class];
 
-	for (; *gap < ItemPointerGetBlockNumber(&row->address.tid); ++*gap)
+	for (; *gap < end; ++*gap)
 	{
-		if (free_space_on(table, (BlockNumber) *gap) < size)
-			continue;
-		row_delete(&edit->rows, row);
-		RelationSetTargetBlock(table, (BlockNumber) *gap);
-		row_write(&edit->rows, row, NULL, row->generation);
-		edit->changed = true;
-		if (row->tree == TREE_STATE)
-			row_find(&edit->rows, TREE_STATE, &KEY_MIN, &KEY_MIN, NULL, NULL, &edit->state_row);
-		return true;
+		if (free_space_on(table, (BlockNumber) *gap) >= size)
+		{
+			RelationSetTargetBlock(table, (BlockNumber) *gap);
+			return true;
+		}
 	}
 	return false;
 }
 
 static bool
+move_row(StoreEdit *edit, Relation table, const Row *row)
+{
+	Size size = (row->size > ROW_INLINE_SIZE ? 0 : row->size) + MAX_ROW_OVERHEAD;
+
+	if (!aim_at_gap(edit, table, size, ItemPointerGetBlockNumber(&row->address.tid)))
+		return false;
+	row_delete(&edit->rows, row);
+	row_write(&edit->rows, row, NULL, row->generation);
+	edit->changed = true;
+	if (row->tree == TREE_STATE)
+		row_find(&edit->rows, TREE_STATE, &KEY_MIN, &KEY_MIN, NULL, NULL, &edit->state_row);
+	return true;
+}
+
+static bool
+empty_page(StoreEdit *edit, Relation table, BlockNumber page)
+{
+	ListCell *cell;
+
+	foreach(cell, row_on_page(&edit->rows, page))
+	{
+		if (!move_row(edit, table, lfirst(cell)))
+			return false;
+	}
+	return true;
+}
+
+static bool
 empty_last_pages(StoreEdit *edit, Relation table)
 {
-	uint64 *emptied = &edit->state.upkeep_position.column[EMPTIED_FROM];
+	StoreState *state = &edit->state;
+	uint64 *passed = &state->upkeep_position.column[PASSED_FROM];
 	BlockNumber pages = RelationGetNumberOfBlocks(table);
 
-	if (*emptied == 0 || *emptied > pages)
-		*emptied = pages;
-	for (int i = 0; i < STEP_PAGES; i++, --*emptied)
+	if (*passed == 0 || *passed > pages)
+		*passed = pages;
+	for (int i = 0; i < STEP_PAGES; i++)
 	{
-		ListCell *cell;
-
-		if (*emptied <= pages_needed(&edit->state))
+		state->upkeep_count += !empty_page(edit, table, (BlockNumber)-- * passed);
+		if (*passed + state->upkeep_count <= pages_needed(state) ||
+			*passed <= state->upkeep_position.column[SMALL_GAP])
 		{
-			edit->state.compacted_pages = pages;
+			/* The state row is yet to be written, and must not land in what is now empty. */
+			aim_at_gap(edit, table, sizeof(StoreState) + MAX_ROW_OVERHEAD, (BlockNumber) *passed);
 			return true;
-		}
-		foreach(cell, row_on_page(&edit->rows, (BlockNumber) *emptied - 1))
-		{
-			if (!move_row(edit, table, lfirst(cell)))
-				return true;
 		}
 	}
 	return false;
@@ -132,7 +202,7 @@ bool
 compact_table(StoreEdit *edit)
 {
 	Relation table = table_open(edit->rows.table, RowExclusiveLock);
-	bool complete = !compact_is_bloated(table, &edit->state) || empty_last_pages(edit, table);
+	bool complete = !is_bloated(table, &edit->state) || empty_last_pages(edit, table);
 
 	table_close(table, NoLock);
 	return complete;

@@ -23,7 +23,8 @@ extern bool recount_objects(StoreEdit *edit);
 
 /* compact.c */
 extern bool compact_table(StoreEdit *edit);
-extern bool compact_is_bloated(Relation table, const StoreState *state);
+extern bool compact_should_shrink(Relation table, const StoreState *state);
+extern bool compact_end_has_rows(Relation table, Snapshot snapshot);
 extern bool compact_is_due(const Rows *rows, const StoreState *state);
 
 #endif

@@ -1,9 +1,9 @@
 /*
  * shrink.c
- *	  Gives the emptied end of the table back to the file system.
+ *	  Vacuums a bloated table: to make gaps for compaction, and to give its emptied end back.
  *
- * Autovacuum mostly does that.  But if it meets a reader, or leaves a few dead items for later, it
- * does not come back until the store has been written to again.
+ * Autovacuum would mostly do that.  But it takes a naptime for each pass, and if it meets a reader,
+ * or leaves a few dead items for later, it does not come back until the store is written to again.
  */
 #include "postgres.h"
 
@@ -18,30 +18,6 @@
 #include "store/phases.h"
 #include "store/shrink.h"
 
-/* VACUUM truncates only if it can free this share of the table, or so many pages. */
-#define TRUNCATED_SHARE 16
-#define TRUNCATED_PAGES 1000
-
-static bool
-end_has_rows(Relation table, Snapshot snapshot)
-{
-	BlockNumber pages = RelationGetNumberOfBlocks(table);
-	TupleTableSlot *slot = table_slot_create(table, NULL);
-	ItemPointerData first;
-	ItemPointerData last;
-	TableScanDesc scan;
-	bool found;
-
-	ItemPointerSet(&first, pages - Min(pages / TRUNCATED_SHARE + 1, TRUNCATED_PAGES),
-				   FirstOffsetNumber);
-	ItemPointerSet(&last, pages - 1, MaxOffsetNumber);
-	scan = table_beginscan_tidrange(table, snapshot, &first, &last);
-	found = table_scan_getnextslot_tidrange(scan, ForwardScanDirection, slot);
-	table_endscan(scan);
-	ExecDropSingleTupleTableSlot(slot);
-	return found;
-}
-
 /* Truncating would wait seconds for any other user, and cannot remove what a snapshot sees. */
 static bool
 is_in_use(Relation table)
@@ -53,17 +29,12 @@ is_in_use(Relation table)
 	SET_LOCKTAG_RELATION(tag, MyDatabaseId, RelationGetRelid(table));
 	GetLockConflicts(&tag, AccessExclusiveLock, &users);
 	InitNonVacuumableSnapshot(unremovable, GlobalVisTestFor(table));
-	return users > 0 || end_has_rows(table, &unremovable);
+	return users > 0 || compact_end_has_rows(table, &unremovable);
 }
 
+/* False if another transaction is in the way. */
 static bool
-may_be_truncated(Relation table)
-{
-	return table->rd_options == NULL || ((StdRdOptions *) table->rd_options)->vacuum_truncate;
-}
-
-UpkeepResult
-store_shrink(void)
+vacuum_if_bloated(bool truncate)
 {
 	VacuumParams vacuum = {.options = VACOPT_VACUUM,
 						   .freeze_min_age = -1,
@@ -72,21 +43,30 @@ store_shrink(void)
 						   .multixact_freeze_table_age = -1,
 						   .log_min_duration = -1,
 						   .index_cleanup = VACOPTVALUE_ENABLED,
-						   .truncate = VACOPTVALUE_ENABLED,
+						   .truncate = truncate ? VACOPTVALUE_ENABLED : VACOPTVALUE_DISABLED,
 						   .nworkers = -1};
 	Store *store = store_open(GetActiveSnapshot());
 	Relation table = table_open(store->rows.table, NoLock);
-	UpkeepResult result = UPKEEP_DONE;
+	bool is_wanted = compact_should_shrink(table, &store->state) &&
+					 !(truncate && compact_end_has_rows(table, GetActiveSnapshot()));
+	bool is_busy = is_wanted && ((truncate && is_in_use(table)) ||
+								 !ConditionalLockRelation(table, ShareUpdateExclusiveLock));
 
-	if (compact_is_bloated(table, &store->state) && may_be_truncated(table) &&
-		!end_has_rows(table, GetActiveSnapshot()))
-	{
-		if (is_in_use(table) || !ConditionalLockRelation(table, ShareUpdateExclusiveLock))
-			result = UPKEEP_BUSY;
-		else
-			table_relation_vacuum(table, &vacuum, GetAccessStrategy(BAS_VACUUM));
-	}
+	if (is_wanted && !is_busy)
+		table_relation_vacuum(table, &vacuum, GetAccessStrategy(BAS_VACUUM));
 	table_close(table, NoLock);
 	store_close(store);
-	return result;
+	return !is_busy;
+}
+
+UpkeepResult
+store_make_gaps(void)
+{
+	return vacuum_if_bloated(false) ? UPKEEP_MORE : UPKEEP_BUSY;
+}
+
+UpkeepResult
+store_shrink(void)
+{
+	return vacuum_if_bloated(true) ? UPKEEP_DONE : UPKEEP_BUSY;
 }

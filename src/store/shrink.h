@@ -1,6 +1,6 @@
 /*
  * shrink.h
- *	  Gives the emptied end of the table back to the file system.
+ *	  Vacuums a bloated table: to make gaps for compaction, and to give its emptied end back.
  */
 #ifndef STORE_SHRINK_H
 #define STORE_SHRINK_H
@@ -8,9 +8,10 @@
 #include "store/upkeep.h"
 
 /*
- * For the worker, in a transaction of its own with an active snapshot.  Returns UPKEEP_BUSY while
- * another transaction is in the way.
+ * For the worker, in a transaction of its own with an active snapshot.  They return UPKEEP_BUSY
+ * while another transaction is in the way.
  */
+extern UpkeepResult store_make_gaps(void);
 extern UpkeepResult store_shrink(void);
 
 #endif

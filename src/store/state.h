@@ -40,7 +40,6 @@ typedef struct StoreState
 	uint64 upkeep_tree;
 	uint64 upkeep_count;
 	Key upkeep_position;
-	uint64 compacted_pages; /* the size of the table when its end was last emptied */
 } StoreState;
 
 static inline int

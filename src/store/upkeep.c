@@ -79,12 +79,12 @@ due_phase(const Rows *rows, const StoreState *state, bool on_demand)
 	return compact_is_due(rows, state) ? PHASE_COMPACT : PHASE_NONE;
 }
 
-/* Returns false if another transaction has done the work meanwhile. */
-static bool
+static UpkeepResult
 take_step(bool on_demand)
 {
 	StoreEdit edit;
 	StoreState *state = &edit.state;
+	UpkeepResult result = UPKEEP_MORE;
 	Phase phase;
 
 	edit_begin(&edit);
@@ -95,14 +95,18 @@ take_step(bool on_demand)
 		state->changes = state->removals = 0;
 	}
 	state->upkeep_phase = phase;
-	if (phase != PHASE_NONE && phases[phase](&edit))
+	if (phase == PHASE_NONE)
+		result = UPKEEP_DONE; /* by another transaction, meanwhile */
+	else if (phases[phase](&edit))
 	{
+		if (phase >= PHASE_REPACK)
+			result = UPKEEP_VACUUM;
 		state->upkeep_phase = (phase + 1) % PHASE_COUNT;
 		state->upkeep_tree = state->upkeep_count = 0;
 		state->upkeep_position = KEY_MIN;
 	}
 	edit_finish(&edit);
-	return phase != PHASE_NONE;
+	return result;
 }
 
 static UpkeepResult
@@ -116,7 +120,7 @@ step_if_due(bool on_demand)
 		store_lock();
 	else if (!store_try_lock())
 		return UPKEEP_BUSY;
-	return take_step(on_demand) ? UPKEEP_MORE : UPKEEP_DONE;
+	return take_step(on_demand);
 }
 
 UpkeepResult

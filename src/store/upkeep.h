@@ -7,9 +7,10 @@
 
 typedef enum UpkeepResult
 {
-	UPKEEP_DONE, /* nothing is left to do */
-	UPKEEP_MORE, /* call again */
-	UPKEEP_BUSY	 /* a user is writing: commit, and try later */
+	UPKEEP_DONE,   /* nothing is left to do */
+	UPKEEP_MORE,   /* call again */
+	UPKEEP_VACUUM, /* likewise, and the next step would gain from a VACUUM first */
+	UPKEEP_BUSY	   /* a user is writing: commit, and try later */
 } UpkeepResult;
 
 /*

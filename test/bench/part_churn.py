@@ -16,7 +16,7 @@ SETTINGS = {**TUNED, **PRELOADED, "synchronous_commit": "off", "autovacuum_napti
             "sparql_fdw.naptime": "1s"}
 QUIET_SECONDS = 15
 
-MOST_TRIPLES = 2_000_000
+MOST_TRIPLES = 10_000_000
 TRANSACTIONS = 4000
 CHANGES = 50  # deleted in a transaction, and as many inserted
 

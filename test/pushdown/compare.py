@@ -16,7 +16,7 @@ def _comparable(value):
 
 
 def answer(db, schema, query, *, prepared=False):
-    """A prepared statement runs a copy of its plan, whose SPARQL has been through text."""
+    """A prepared statement runs a copy of its plan."""
     db.execute(f"SET search_path = {schema}, public")
     sql = f"DEALLOCATE ALL; PREPARE q AS {query.sql}; EXECUTE q" if prepared else query.sql
     rows = [tuple(map(_comparable, row)) for row in db.rows(sql)]
