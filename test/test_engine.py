@@ -203,6 +203,44 @@ def test_computed_terms_spill_too(store):
     assert "temp_file_limit" in str(store.error("SELECT rdf.rows(%s)", [PREFIX + query]))
 
 
+def reachable(edges, start):
+    seen, queue = set(), collections.deque([start])
+    while queue:
+        news = edges.get(queue.popleft(), set()) - seen
+        seen |= news
+        queue.extend(news)
+    return seen
+
+
+def test_what_a_search_has_visited_spills(db):
+    """A graph with cycles, in which most nodes are reached several times and some never."""
+    draw = random.Random(3)
+    edges = {n: {draw.randrange(2 * ITEMS) for _ in range(2)} for n in range(2 * ITEMS)}
+    db.execute("SELECT rdf.load_data(%s, 'turtle')", [PREFIX + ":root :has _:n0 . " + "".join(
+        f"_:n{n} :number {n * 1000}; :to {', '.join(f'_:n{to}' for to in targets)} ."
+        for n, targets in edges.items())])
+    found = [reachable(edges, start) for start in range(3)]
+    cases = {
+        "SELECT ?a ?b { VALUES ?a { 0 1000 0 2000 } ?x :number ?a; :to+ [ :number ?b ] }":
+            [(a * 1000, b * 1000) for a in (0, 1, 0, 2) for b in found[a]],
+        "SELECT (0 AS ?a) ?b { :root (:has|:to|:number)+ ?b FILTER isLiteral(?b) }":
+            [(0, b * 1000) for b in found[0] | {0}],
+        "SELECT (0 AS ?a) ?b { ?x :number ?b FILTER EXISTS { :root (:has|:to)+ ?x } }":
+            [(0, b * 1000) for b in found[0] | {0}],
+        "SELECT (0 AS ?a) (COUNT(*) AS ?b) { ?x :has* ?y }": [(0, 2 * len(edges) + 2)]}
+    describe = "SELECT count(*) FROM rdf.construct('DESCRIBE <http://e/root>')"
+
+    db.execute(LITTLE_MEMORY)
+    for query, expected in cases.items():
+        assert sorted(select(db, query, "a int, b int")) == sorted(expected), query
+    assert db.value(describe) == 1 + sum(1 + len(edges[n]) for n in found[0] | {0})
+
+    db.execute("SET temp_file_limit = 0")
+    for query in "{ :root (:has|:to)+ ?y }", "{ ?x :has* ?y }":
+        assert "temp_file_limit" in str(db.error(
+            "SELECT rdf.rows(%s)", [f"{PREFIX} SELECT (COUNT(*) AS ?n) {query}"]))
+
+
 def test_what_is_kept_for_joins_follows_transactions(store):
     query, columns, expected = CASES["chain"]
     store = store.connect()

@@ -6,7 +6,7 @@
 
 #include "engine/exec/operators.h"
 #include "engine/exec/quad_scan.h"
-#include "engine/rows/row_table.h"
+#include "engine/rows/row_log.h"
 
 typedef struct Describe
 {
@@ -16,15 +16,15 @@ typedef struct Describe
 	int nslots;
 	QuadScan *scan;
 	TermId graph;
-	RowTable resources; /* also the queue */
-	int described;
+	RowLog resources; /* also the queue */
+	int64 described;
 } Describe;
 
 static void
 enqueue(Describe *self, TermId id)
 {
 	if (id_is_resource(id))
-		row_table_add(&self->resources, &id);
+		row_log_add(&self->resources, &id);
 }
 
 static bool
@@ -55,7 +55,7 @@ describe_next(Operator *op)
 
 		if (!read_more_resources(self))
 			return NULL;
-		ids[QUAD_SUBJECT] = *row_table_row(&self->resources, self->described++);
+		ids[QUAD_SUBJECT] = *row_log_row(&self->resources, self->described++);
 		quad_scan_find(self->scan, ids);
 	}
 	for (int row = 0; row < run.count; row++)
@@ -67,11 +67,17 @@ describe_next(Operator *op)
 	return &op->out;
 }
 
+static void
+describe_close(Operator *op)
+{
+	row_log_clear(&((Describe *) op)->resources);
+}
+
 Operator *
 describe_create(Execution *exec, Operator *input, VarId first_var, const Slot *resources,
 				int nresources, const GraphScope *graph)
 {
-	static const OperatorMethods methods = {describe_next};
+	static const OperatorMethods methods = {describe_next, NULL, describe_close};
 	Describe *self = operator_create(sizeof(Describe), &methods, exec, input, NULL);
 
 	self->first_var = first_var;
@@ -79,7 +85,7 @@ describe_create(Execution *exec, Operator *input, VarId first_var, const Slot *r
 	self->nslots = nresources;
 	self->graph = graph->slot.id;
 	self->scan = quad_scan_in_graph(exec, POSITION_BIT(QUAD_SUBJECT), TRIPLE_POSITIONS, graph);
-	row_table_init(&self->resources, 1);
+	row_log_init(&self->resources, 1);
 
 	/* An IRI is described whether or not the pattern matches. */
 	for (int i = 0; i < nresources; i++)

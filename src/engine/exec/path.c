@@ -41,7 +41,7 @@ typedef struct PathOp
 	QuadScan *node_scans[2];
 	ColumnBuffer results[2];
 
-	RowTable starts;
+	RowLog starts;
 	bool starts_known;
 	TermId starts_graph;
 	StoreCursor *closure;
@@ -51,7 +51,7 @@ typedef struct PathOp
 	TermId graph;
 	TermId pair[2];
 	End from;
-	int position; /* in starts, or in run */
+	int64 position; /* in starts, or in run */
 } PathOp;
 
 static Walk *
@@ -89,7 +89,7 @@ begin_starts(PathOp *self)
 	self->position = 0;
 	if (self->starts_known && self->starts_graph == self->graph)
 		return;
-	row_table_clear(&self->starts);
+	row_log_clear(&self->starts);
 	walk_collect_starts(walk_from(self, SUBJECT_END), self->graph, &self->starts);
 	self->starts_known = true;
 	self->starts_graph = self->graph;
@@ -180,7 +180,7 @@ next_start(PathOp *self)
 		self->phase = PHASE_ROW_FINISHED;
 		return false;
 	}
-	start = *row_table_row(&self->starts, self->position++);
+	start = *row_log_row(&self->starts, self->position++);
 	self->pair[SUBJECT_END] = self->pair[OBJECT_END] = start;
 	if (self->step->closure != NULL && !self->same_variable)
 		return true;
@@ -251,10 +251,21 @@ begin_batch(Joiner *joiner)
 	((PathOp *) joiner)->phase = PHASE_NEW_ROW;
 }
 
+static void
+close_path(Joiner *joiner)
+{
+	PathOp *self = (PathOp *) joiner;
+
+	row_log_clear(&self->starts);
+	for (End end = SUBJECT_END; end <= OBJECT_END; end++)
+		if (self->walks[end] != NULL)
+			walk_close(self->walks[end]);
+}
+
 Operator *
 path_create(const OperatorSpec *spec)
 {
-	static const JoinerMethods methods = {begin_batch, join_batch};
+	static const JoinerMethods methods = {begin_batch, join_batch, close_path};
 	PathOp *self = joiner_create(sizeof(PathOp), &methods, spec);
 
 	self->step = spec->step;
@@ -264,6 +275,6 @@ path_create(const OperatorSpec *spec)
 	for (End end = SUBJECT_END; end <= OBJECT_END; end++)
 		self->in_input[end] = self->ends[end].var != NO_VAR &&
 							  bms_is_member(self->ends[end].var, spec->step->input->possible);
-	row_table_init(&self->starts, 1);
+	row_log_init(&self->starts, 1);
 	return &self->base.op;
 }

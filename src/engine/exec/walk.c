@@ -2,7 +2,7 @@
  * walk.c
  *	  Breadth-first search through the product of a graph and a path's automaton.
  *
- * The table of visited (node, state) pairs is also the queue, and the search goes no further than
+ * The log of visited (node, state) pairs is also the queue, and the search goes no further than
  * its caller asks.  A pair whose state is REACHED is an answer.
  */
 #include "postgres.h"
@@ -30,9 +30,9 @@ struct Walk
 	QuadScan *start_scans[2]; /* without a predicate, and with one */
 	TermId graph;
 	TermId start;
-	RowTable visited;
-	int expanded;
-	int returned;
+	RowLog visited;
+	int64 expanded;
+	int64 returned;
 
 	WalkMemo *memo;			  /* NULL unless starts may come again */
 	const TermId *remembered; /* the nodes for this start, if the memo has them */
@@ -66,11 +66,17 @@ walk_create(Execution *exec, const Logical *path, const StoredClosure *closure, 
 	walk->scope = &path->graph;
 	walk->automaton = automaton_compile(exec, path->path, backward);
 	walk->scans = palloc0(list_length(walk->automaton->links) * sizeof(QuadScan *));
-	row_table_init(&walk->visited, 2);
+	row_log_init(&walk->visited, 2);
 	if (closure != NULL)
 		walk->closure = store_closure_cursor(exec->store, closure, backward);
 	walk->closure_end = backward ? QUAD_SUBJECT : QUAD_OBJECT;
 	return walk;
+}
+
+void
+walk_close(Walk *walk)
+{
+	row_log_clear(&walk->visited);
 }
 
 bool
@@ -84,7 +90,7 @@ visit(Walk *walk, TermId node, TermId state)
 {
 	TermId pair[2] = {node, state};
 
-	row_table_add(&walk->visited, pair);
+	row_log_add(&walk->visited, pair);
 }
 
 void
@@ -101,15 +107,17 @@ remember_search(Walk *walk)
 	TermId *nodes;
 	int count = 0;
 
-	if (walk->remembered != NULL || walk->visited.count == 0 ||
+	if (walk->remembered != NULL || walk->visited.count == 0 || walk->visited.filed != NULL ||
 		walk->expanded < walk->visited.count ||
 		walk_memo_find(walk->memo, walk->graph, walk->start, &count) != NULL ||
-		(nodes = walk_memo_reserve(walk->memo, walk->visited.count)) == NULL)
+		(nodes = walk_memo_reserve(walk->memo, (int) walk->visited.count)) == NULL)
 		return;
 	for (int i = 0; i < walk->visited.count; i++)
 	{
-		if (row_table_row(&walk->visited, i)[1] == STATE_REACHED)
-			nodes[count++] = row_table_row(&walk->visited, i)[0];
+		const TermId *pair = row_log_row(&walk->visited, i);
+
+		if (pair[1] == STATE_REACHED)
+			nodes[count++] = pair[0];
 	}
 	walk_memo_add(walk->memo, walk->graph, walk->start, count);
 }
@@ -118,7 +126,7 @@ static void
 start_search(Walk *walk)
 {
 	walk->remembered = NULL;
-	row_table_clear(&walk->visited);
+	row_log_clear(&walk->visited);
 	walk->expanded = 0;
 	visit(walk, walk->start, STATE_START);
 	if (walk_accepts_empty(walk))
@@ -218,8 +226,8 @@ expand_next(Walk *walk)
 	if (walk->expanded == walk->visited.count)
 		return false;
 	CHECK_FOR_INTERRUPTS();
-	node = row_table_row(&walk->visited, walk->expanded)[0];
-	state = row_table_row(&walk->visited, walk->expanded++)[1];
+	node = row_log_row(&walk->visited, walk->expanded)[0];
+	state = row_log_row(&walk->visited, walk->expanded++)[1];
 	if (state == STATE_REACHED)
 		return true;
 
@@ -270,7 +278,7 @@ walk_next(Walk *walk)
 	{
 		while (walk->returned < walk->visited.count)
 		{
-			const TermId *pair = row_table_row(&walk->visited, walk->returned++);
+			const TermId *pair = row_log_row(&walk->visited, walk->returned++);
 
 			if (pair[1] == STATE_REACHED)
 				return pair[0];
@@ -301,14 +309,14 @@ walk_reaches(Walk *walk, TermId node)
 	}
 	if (walk->remembered != NULL)
 		start_search(walk);
-	while (row_table_find(&walk->visited, answer) == NO_ROW)
+	while (!row_log_contains(&walk->visited, answer))
 		if (!expand_next(walk))
 			return false;
 	return true;
 }
 
 static void
-collect_nodes(Walk *walk, TermId graph, TermId predicate, QuadPosition position, RowTable *nodes)
+collect_nodes(Walk *walk, TermId graph, TermId predicate, QuadPosition position, RowLog *nodes)
 {
 	TermId ids[QUAD_WIDTH] = {[QUAD_PREDICATE] = predicate, [QUAD_GRAPH] = graph};
 	QuadScan **scan = &walk->start_scans[predicate != UNBOUND_ID];
@@ -321,11 +329,11 @@ collect_nodes(Walk *walk, TermId graph, TermId predicate, QuadPosition position,
 	quad_scan_find(*scan, ids);
 	while (quad_scan_next(*scan, &run))
 		for (int i = 0; i < run.count; i++)
-			row_table_add(nodes, &run.column[position][i]);
+			row_log_add(nodes, &run.column[position][i]);
 }
 
 void
-walk_collect_starts(Walk *walk, TermId graph, RowTable *starts)
+walk_collect_starts(Walk *walk, TermId graph, RowLog *starts)
 {
 	const Automaton *automaton = walk->automaton;
 
@@ -341,6 +349,6 @@ walk_collect_starts(Walk *walk, TermId graph, RowTable *starts)
 
 		collect_nodes(walk, graph, link->predicate, link_from(link), starts);
 		for (int i = 0; i < link->inferred_count; i++)
-			row_table_add(starts, &link->inferred[i].from);
+			row_log_add(starts, &link->inferred[i].from);
 	}
 }

@@ -6,13 +6,14 @@
 #define ENGINE_EXEC_WALK_H
 
 #include "engine/plan/estimate.h"
-#include "engine/rows/row_table.h"
+#include "engine/rows/row_log.h"
 
 typedef struct Walk Walk;
 
 /* For a LOGICAL_PATH.  With a closure, which may be NULL, it reads that instead of walking. */
 extern Walk *walk_create(Execution *exec, const Logical *path, const StoredClosure *closure,
 						 bool backward);
+extern void walk_close(Walk *walk);
 
 extern bool walk_accepts_empty(const Walk *walk);
 
@@ -27,6 +28,6 @@ extern TermId walk_next(Walk *walk);
 extern bool walk_reaches(Walk *walk, TermId node);
 
 /* Adds, as rows of one id, every node from which the path may lead somewhere. */
-extern void walk_collect_starts(Walk *walk, TermId graph, RowTable *starts);
+extern void walk_collect_starts(Walk *walk, TermId graph, RowLog *starts);
 
 #endif

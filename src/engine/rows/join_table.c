@@ -18,17 +18,6 @@
 
 #define LOOSE_HASH PG_UINT64_MAX
 
-/* How much of a bucket is read at once. */
-#define STRETCH_ROWS 256
-
-/* Consecutive rows of the file. */
-typedef struct Stretch
-{
-	int64 start;
-	int64 end;
-	TermId *rows;
-} Stretch;
-
 struct JoinTable
 {
 	int width;
@@ -38,8 +27,8 @@ struct JoinTable
 	TermId *rows; /* NULL once spilled */
 	RowSorter *sorter;
 	RowFile file;
-	Stretch bucket; /* as last read */
-	Stretch rest;
+	RowStretch bucket;
+	RowStretch rest;
 	int bucket_bits;
 	int64 *bucket_starts;
 	TermId hashed[FLEXIBLE_ARRAY_MEMBER]; /* room for a hash and a row */
@@ -153,8 +142,8 @@ arrange_on_disk(JoinTable *table)
 	}
 	counts_to_ends(table, table->bucket_starts);
 	row_sorter_end(&table->sorter);
-	table->bucket.rows = palloc((Size) 2 * STRETCH_ROWS * table->width * sizeof(TermId));
-	table->rest.rows = table->bucket.rows + (Size) STRETCH_ROWS * table->width;
+	table->bucket = row_stretch_create(table->width);
+	table->rest = row_stretch_create(table->width);
 }
 
 void
@@ -179,7 +168,10 @@ join_table_free(JoinTable *table)
 	if (table->rows != NULL)
 		pfree(table->rows);
 	if (table->bucket.rows != NULL)
+	{
 		pfree(table->bucket.rows);
+		pfree(table->rest.rows);
+	}
 	if (table->bucket_starts != NULL)
 		pfree(table->bucket_starts);
 	pfree(table);
@@ -196,21 +188,13 @@ join_table_probe(const JoinTable *table, const TermId *keys)
 	return (JoinProbe){bucket[0], bucket[1], table->bucket_starts[bucket_of(table, LOOSE_HASH)]};
 }
 
-/* The rows up to "end" will be wanted next. */
 static inline const TermId *
-row_at(JoinTable *table, Stretch *stretch, int64 position, int64 end)
+row_at(JoinTable *table, RowStretch *stretch, int64 position, int64 end)
 {
 	CHECK_FOR_INTERRUPTS();
 	if (likely(table->rows != NULL))
 		return table->rows + position * table->width;
-
-	if (position < stretch->start || position >= stretch->end)
-	{
-		stretch->start = position;
-		stretch->end = Min(end, position + STRETCH_ROWS);
-		row_file_read(&table->file, position, (int) (stretch->end - position), stretch->rows);
-	}
-	return stretch->rows + (position - stretch->start) * table->width;
+	return row_file_row(&table->file, stretch, position, end);
 }
 
 const TermId *
