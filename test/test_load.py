@@ -70,6 +70,14 @@ SAVINGS = {
 }
 
 
+@pytest.fixture(params=["one process", "two processes"])
+def tx(request, tx):
+    """Only a large file would otherwise be parsed by a process of its own."""
+    if request.param == "two processes":
+        tx.execute("SET LOCAL min_parallel_table_scan_size = 0")
+    return tx
+
+
 def load_file(db, name, content, arguments=""):
     return db.value(f"SELECT rdf.load(%s{arguments})", [db.file(name, content)])
 
@@ -272,6 +280,17 @@ def test_graph_takes_the_triples_that_name_none(tx):
     assert {(quad[2].text, quad[3].text) for quad in stored_statements(tx)} == {
         ("1", "urn:g"), ("2", "urn:h")}
     assert "<urn:empty> {" in tx.column("SELECT rdf.dump('trig')")
+
+
+def test_many_graphs_are_one_write_and_empty_ones_are_kept(tx):
+    graphs = "".join(f"<urn:g{n}> {{ <urn:s> <urn:p> {n} }}\n" for n in range(2000))
+    written = ("SELECT n_tup_ins + n_tup_upd FROM pg_stat_xact_all_tables "
+               "WHERE relid = 'rdf_store.blocks'::regclass")
+    before = tx.value(written)
+    assert load_file(tx, "data.trig", "<urn:empty> {} " + graphs + "_:g {} <urn:g0> {}") == 2000
+    assert tx.value(written) - before < 200
+    assert tx.rows("SELECT quads, count(*) FROM rdf.graphs GROUP BY 1 ORDER BY 1") == [
+        (0, 2), (1, 2000)]
 
 
 def test_base_defaults_to_the_file(tx):

@@ -32,8 +32,8 @@ typedef struct ReaderOptions
 
 	QuadCallback on_quad;
 
-	/* Told of each graph that TriG names, which may be empty.  May be NULL. */
-	void (*on_graph)(void *arg, const Term *graph);
+	/* Told of each named graph in TriG that has no triples between its braces.  May be NULL. */
+	void (*on_empty_graph)(void *arg, const Term *graph);
 	void *arg;
 } ReaderOptions;
 

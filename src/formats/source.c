@@ -122,6 +122,7 @@ source_open_file(const char *path)
 	file->source = (Source){.name = pstrdup(path),
 							.iri = file_iri(path),
 							.size = S_ISREG(status.st_mode) ? status.st_size : -1,
+							.is_regular_file = S_ISREG(status.st_mode),
 							.read = file_read,
 							.close = file_close};
 	return &file->source;

@@ -19,6 +19,7 @@ struct Source
 	const char *media_type; /* a Content-Type header, or NULL */
 	int64 size;				/* in bytes, or -1 if unknown */
 	int64 position;			/* bytes read so far, kept by source_read() */
+	bool is_regular_file;	/* which can be opened again by its name */
 	bool is_text;			/* known to be UTF-8, whatever encoding it may declare */
 
 	/* Waits for at least one byte, and returns how many it stored: 0 only at the true end. */

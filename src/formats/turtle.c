@@ -31,6 +31,7 @@ typedef struct Turtle
 	StringInfoData graph_text;
 	Term graph;
 	bool inside_graph;
+	bool graph_is_empty;
 } Turtle;
 
 static void read_object(Turtle *turtle, Frame *frame, const char *expected);
@@ -63,6 +64,7 @@ emit(Turtle *turtle, const Frame *frame, Term object)
 {
 	Term quad[QUAD_WIDTH] = {frame->subject, frame->predicate, object, turtle->graph};
 
+	turtle->graph_is_empty = false;
 	reader_emit(turtle->reader, quad);
 }
 
@@ -184,17 +186,25 @@ may_open_graph(const Turtle *turtle)
 static void
 open_graph(Turtle *turtle, Term name)
 {
-	const ReaderOptions *options = &turtle->reader->options;
-
-	turtle->inside_graph = true;
+	turtle->inside_graph = turtle->graph_is_empty = true;
 	if (name.kind == TERM_UNBOUND)
 		return;
 	resetStringInfo(&turtle->graph_text);
 	appendBinaryStringInfo(&turtle->graph_text, name.text.data, name.text.len);
 	turtle->graph = name;
 	turtle->graph.text.data = turtle->graph_text.data;
-	if (options->on_graph != NULL)
-		options->on_graph(options->arg, &turtle->graph);
+}
+
+static void
+close_graph(Turtle *turtle)
+{
+	const ReaderOptions *options = &turtle->reader->options;
+
+	if (turtle->graph_is_empty && turtle->graph.kind != TERM_UNBOUND &&
+		options->on_empty_graph != NULL)
+		options->on_empty_graph(options->arg, &turtle->graph);
+	turtle->inside_graph = false;
+	turtle->graph = (Term){0};
 }
 
 /* After GRAPH, reads up to and including "{". */
@@ -258,10 +268,7 @@ turtle_step(Reader *reader)
 	if (memcmp(reader->input.next, UTF8_BOM.data, UTF8_BOM.len) == 0)
 		reader->input.next += UTF8_BOM.len; /* files were concatenated */
 	else if (turtle->inside_graph && turtle_accept(lexer, '}'))
-	{
-		turtle->inside_graph = false;
-		turtle->graph = (Term){0};
-	}
+		close_graph(turtle);
 	else if (may_open_graph(turtle) && turtle_accept(lexer, '{'))
 		open_graph(turtle, (Term){0});
 	else if (may_open_graph(turtle) && turtle_keyword(lexer, STR("graph"), true))

@@ -8,93 +8,63 @@
 #include "miscadmin.h"
 #include "utils/acl.h"
 
-#include "formats/reader.h"
-#include "load/load.h"
-#include "load/progress.h"
+#include "load/parallel.h"
 #include "remote/fetch.h"
-#include "store/write.h"
 #include "term/iri.h"
-
-#define QUADS_BETWEEN_REPORTS 4096
 
 typedef struct Load
 {
-	Source *source;
-	Reader *reader;
 	StoreWriter *writer;
-	BlankScope blanks;
-	Term graph; /* for triples that name none */
-	int64 quads_read;
 	bool reports_progress;
+	LoadCounts counts;
 } Load;
-
-static void
-report_progress(const Load *load, LoadPhase phase)
-{
-	if (load->reports_progress)
-		load_progress_update(phase, load->source->position, load->quads_read,
-							 reader_skipped_lines(load->reader));
-}
 
 static void
 add_quad(void *arg, const Term *quad)
 {
-	Load *load = arg;
-	Term placed[QUAD_WIDTH];
-
-	if (load->graph.kind != TERM_UNBOUND && quad[QUAD_GRAPH].kind == TERM_UNBOUND)
-	{
-		memcpy(placed, quad, sizeof(placed));
-		placed[QUAD_GRAPH] = load->graph;
-		quad = placed;
-	}
-	store_insert_scoped(load->writer, &load->blanks, quad);
-	if (++load->quads_read % QUADS_BETWEEN_REPORTS == 0)
-		report_progress(load, LOAD_READING);
+	store_insert(((Load *) arg)->writer, quad);
 }
 
 static void
 add_graph(void *arg, const Term *graph)
 {
-	Load *load = arg;
-	char label[BLANK_LABEL_SIZE];
-	Term name =
-		graph->kind == TERM_BLANK ? blank_scope_node(&load->blanks, graph->text, label) : *graph;
+	store_create_graph(((Load *) arg)->writer, graph);
+}
 
-	store_create_graph(load->writer, &name);
+static void
+report_progress(void *arg, LoadCounts counts)
+{
+	Load *load = arg;
+
+	load->counts = counts;
+	if (load->reports_progress)
+		load_progress_update(LOAD_READING, counts);
 }
 
 int64
 load_source(Source *source, const LoadOptions *options)
 {
-	Load load = {.source = source};
-	ReaderOptions reading = {.format = options->format,
-							 .base = options->base,
-							 .skip_bad_lines = options->skip_bad_lines,
-							 .on_quad = add_quad,
-							 .on_graph = add_graph,
-							 .arg = &load};
+	Load load = {0};
+	DocumentSink sink = {add_quad, add_graph, report_progress, &load};
+	Term graph = {0};
+	Document *document;
 	int64 added;
 
 	if (options->graph != NULL)
 	{
-		load.graph = term_iri(str_from_cstring(options->graph));
-		iri_check(load.graph.text);
+		graph = term_iri(str_from_cstring(options->graph));
+		iri_check(graph.text);
 	}
 	load.reports_progress = load_progress_start(source->name, source->size);
-	load.reader = reader_open(source, &reading);
+	document = document_open(source, options, sink);
 	load.writer = store_write_begin();
-	blank_scope_init(&load.blanks);
-	if (options->graph != NULL)
-		store_create_graph(load.writer, &load.graph);
+	store_create_graph(load.writer, &graph);
+	if (!load_in_parallel(source, options, load.writer, sink))
+		document_read(document);
+	document_close(document);
 
-	do
-		report_progress(&load, LOAD_READING);
-	while (reader_step(load.reader));
-
-	report_progress(&load, LOAD_WRITING);
-	reader_close(load.reader);
-	source_close(source);
+	if (load.reports_progress)
+		load_progress_update(LOAD_WRITING, load.counts);
 	added = store_write_finish(load.writer).added;
 	if (load.reports_progress)
 		load_progress_end();

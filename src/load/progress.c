@@ -56,11 +56,11 @@ load_progress_start(const char *source_name, int64 bytes_total)
 }
 
 void
-load_progress_update(LoadPhase phase, int64 bytes, int64 quads, int64 skipped_lines)
+load_progress_update(LoadPhase phase, LoadCounts counts)
 {
 	const int slots[] = {SLOT_PHASE, PROGRESS_COPY_BYTES_PROCESSED, PROGRESS_COPY_TUPLES_PROCESSED,
 						 PROGRESS_COPY_TUPLES_EXCLUDED};
-	const int64 values[] = {phase, bytes, quads, skipped_lines};
+	const int64 values[] = {phase, counts.bytes, counts.quads, counts.skipped_lines};
 
 	pgstat_progress_update_multi_param(lengthof(slots), slots, values);
 }

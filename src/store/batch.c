@@ -216,3 +216,26 @@ batch_add_term(Batch *batch, const Term *term)
 	batch->terms[index].inserted = true;
 	return index;
 }
+
+char *
+batch_make_room(Batch *batch, int terms, int quads, Size record_bytes)
+{
+	if (terms > batch->term_capacity)
+	{
+		batch->terms = repalloc(batch->terms, terms * sizeof(BatchTerm));
+		batch->term_capacity = terms;
+	}
+	if (quads > batch->quad_capacity)
+	{
+		batch->quads = repalloc(batch->quads, quads * sizeof(BatchQuad));
+		batch->quad_capacity = quads;
+	}
+	if (batch->received == NULL)
+		batch->received = MemoryContextAlloc(batch->context, 0);
+	if (record_bytes > batch->received_capacity)
+	{
+		batch->received = repalloc_huge(batch->received, record_bytes);
+		batch->received_capacity = record_bytes;
+	}
+	return batch->received;
+}

@@ -6,7 +6,16 @@
 #define STORE_BATCH_H
 
 #include "store/edit.h"
+#include "store/relay.h"
 #include "store/spill.h"
+
+/*
+ * A small batch stays in the processor's caches, but each one searches the hashes of all before
+ * it.  So batches start small, and grow as a share of what has been spilled.
+ */
+#define MIN_BATCH_MEMORY ((Size) 16 * 1024 * 1024)
+#define MAX_BATCH_MEMORY ((Size) 512 * 1024 * 1024)
+#define BATCH_SHARE 32
 
 typedef struct BatchTerm
 {
@@ -43,6 +52,8 @@ typedef struct Batch
 	int spaces_used;
 	char *free_space;
 	Size free_size;
+	char *received; /* the records of a batch from another process */
+	Size received_capacity;
 
 	BatchQuad *quads;
 	int quad_count;
@@ -58,6 +69,19 @@ extern void batch_add_ids(Batch *batch, const TermId quad[QUAD_WIDTH], bool remo
 
 /* Adds a term that is to get an id without being in a quad.  Returns its index. */
 extern uint32 batch_add_term(Batch *batch, const Term *term);
+
+/* Makes the arrays of an empty batch so large, and returns room for records. */
+extern char *batch_make_room(Batch *batch, int terms, int quads, Size record_bytes);
+
+/* relay.c: fills an empty batch.  Nothing may be added to it before it is reset. */
+extern void batch_receive(Batch *batch, RelayRead read, void *arg);
+
+static inline bool
+batch_is_full(const Batch *batch, Size limit, uint64 spilled_memory)
+{
+	return batch->memory >= Min(limit, MAX_BATCH_MEMORY) ||
+		   batch->memory >= Max(MIN_BATCH_MEMORY, spilled_memory / BATCH_SHARE);
+}
 
 static inline Str
 batch_record(const BatchTerm *term)

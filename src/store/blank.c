@@ -83,7 +83,6 @@ store_insert_scoped(StoreWriter *writer, const BlankScope *scope, const Term qua
 	Term scoped[QUAD_WIDTH];
 
 	for (int i = 0; i < QUAD_WIDTH; i++)
-		scoped[i] =
-			quad[i].kind == TERM_BLANK ? blank_scope_node(scope, quad[i].text, labels[i]) : quad[i];
+		scoped[i] = blank_scope_term(scope, &quad[i], labels[i]);
 	store_insert(writer, scoped);
 }

@@ -15,14 +15,6 @@
 #include "store/watch.h"
 #include "store/write.h"
 
-/*
- * A small batch stays in the processor's caches, but each one searches the hashes of all before
- * it.  So batches start small, and grow as a share of what has been spilled.
- */
-#define MIN_BATCH_MEMORY ((Size) 16 * 1024 * 1024)
-#define MAX_BATCH_MEMORY ((Size) 512 * 1024 * 1024)
-#define BATCH_SHARE 32
-
 struct StoreWriter
 {
 	MemoryContext context;
@@ -177,13 +169,10 @@ spill_batch(StoreWriter *writer)
 	batch_reset(batch, likely_hash_seed);
 }
 
-static bool
-batch_is_full(const StoreWriter *writer)
+static Size
+batch_memory(void)
 {
-	Size memory = writer->batch->memory;
-
-	return memory >= Min((Size) maintenance_work_mem * 1024, MAX_BATCH_MEMORY) ||
-		   memory >= Max(MIN_BATCH_MEMORY, writer->spilled_memory / BATCH_SHARE);
+	return (Size) maintenance_work_mem * 1024;
 }
 
 static Batch *
@@ -191,9 +180,29 @@ current_batch(StoreWriter *writer)
 {
 	if (writer->batch == NULL)
 		writer->batch = batch_create(writer->context, likely_hash_seed);
-	else if (batch_is_full(writer))
+	else if (batch_is_full(writer->batch, batch_memory(), writer->spilled_memory))
 		spill_batch(writer);
 	return writer->batch;
+}
+
+/* The first write of all chooses the hash seed, so its edit must begin now. */
+RelayPlan
+store_write_plan_relay(StoreWriter *writer)
+{
+	current_batch(writer);
+	if (!writer->spilling)
+		begin_spilling(writer);
+	return (RelayPlan){writer->edit.state.hash_seed, batch_memory() / 2};
+}
+
+/* It is spilled at once, while the other process fills the next. */
+void
+store_write_receive(StoreWriter *writer, RelayRead read, void *arg)
+{
+	if (current_batch(writer)->quad_count > 0)
+		spill_batch(writer);
+	batch_receive(writer->batch, read, arg);
+	spill_batch(writer);
 }
 
 /* Gives the batch's terms their ids, for good. */

@@ -80,6 +80,13 @@ extern void blank_scope_init(BlankScope *scope);
 /* The label may be any bytes.  The text of the result is in "buffer". */
 extern Term blank_scope_node(const BlankScope *scope, Str label, char buffer[BLANK_LABEL_SIZE]);
 
+/* The same for a blank node, and any other term as it is. */
+static inline Term
+blank_scope_term(const BlankScope *scope, const Term *term, char buffer[BLANK_LABEL_SIZE])
+{
+	return term->kind == TERM_BLANK ? blank_scope_node(scope, term->text, buffer) : *term;
+}
+
 /* As store_insert(), but the quad's blank nodes are those of the scope. */
 extern void store_insert_scoped(StoreWriter *writer, const BlankScope *scope,
 								const Term quad[QUAD_WIDTH]);
