@@ -203,6 +203,31 @@ def test_computed_terms_spill_too(store):
     assert "temp_file_limit" in str(store.error("SELECT rdf.rows(%s)", [PREFIX + query]))
 
 
+@pytest.mark.parametrize("settings", ["RESET ALL", LITTLE_MEMORY])
+def test_sort_agrees_with_the_order_of_rdfterm(db, settings):
+    """Keys of every rank that share prefixes, end in NULs, and differ only in their language."""
+    draw = random.Random(5)
+
+    def term():
+        text = "".join(draw.choices(["shared--", "a", "é", "0"], k=draw.randrange(5)))
+        return draw.choice([
+            f"<a:{text}>", f'"{text}"', f'"{text}"@en', f'"{text}"@de', f'"{text}"^^<a:type>',
+            '"' + "\\u0000" * draw.randrange(12) + '"', '"' + "step up " * draw.randrange(40) + '"',
+            str(draw.randrange(9)), f"{draw.randrange(9)}.5", f"{draw.randrange(9)}.25e0", "true",
+            f'"200{draw.randrange(9)}-01-01"^^xsd:date', "UNDEF"])
+
+    rows = " ".join(f"({term()} {term()} {n})" for n in range(4000))
+    db.execute(settings)
+    for a, b in ("ASC", "DESC"), ("DESC", "ASC"):
+        found = select(db, f"SELECT * {{ VALUES (?a ?b ?n) {{ {rows} }} }} "
+                           f"ORDER BY {a}(?a) {b}(?b)", "n int")
+        nulls = {"ASC": "ASC NULLS FIRST", "DESC": "DESC NULLS LAST"}
+        assert found == db.rows(
+            "SELECT n FROM rdf.query(%s) AS (a rdfterm, b rdfterm, n int) "
+            f"ORDER BY a {nulls[a]}, b {nulls[b]}, n",
+            [f"SELECT * {{ VALUES (?a ?b ?n) {{ {rows} }} }}"])
+
+
 def reachable(edges, start):
     seen, queue = set(), collections.deque([start])
     while queue:

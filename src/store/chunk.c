@@ -146,19 +146,6 @@ chunk_writer_flush(ChunkWriter *writer)
 	writer->count = 0;
 }
 
-static int
-shared_length(Str a, Str b)
-{
-	int limit = Min(Min(a.len, b.len), MAX_SHARED);
-	int length = 0;
-
-	while (length + 8 <= limit && load_uint64(a.data + length) == load_uint64(b.data + length))
-		length += 8;
-	while (length < limit && a.data[length] == b.data[length])
-		length++;
-	return length;
-}
-
 static Entry
 make_entry(const ChunkWriter *writer, int index, Str record)
 {
@@ -167,7 +154,7 @@ make_entry(const ChunkWriter *writer, int index, Str record)
 
 	for (int i = writer->count - 1; i >= 0 && i >= writer->count - LOOK_BACK; i--)
 	{
-		int shared = shared_length(record, writer->entries[i].record);
+		int shared = str_shared_length(record, writer->entries[i].record, MAX_SHARED);
 
 		if (shared > best_shared)
 		{

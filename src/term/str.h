@@ -99,4 +99,18 @@ extern int str_compare(Str a, Str b);
 extern Str str_copy(Str text);
 extern char *str_to_cstring(Str text);
 
+/* How many bytes they start with in common, up to a limit. */
+static inline int
+str_shared_length(Str a, Str b, int limit)
+{
+	int length = 0;
+
+	limit = Min(limit, Min(a.len, b.len));
+	while (length + 8 <= limit && memcmp(a.data + length, b.data + length, 8) == 0)
+		length += 8;
+	while (length < limit && a.data[length] == b.data[length])
+		length++;
+	return length;
+}
+
 #endif

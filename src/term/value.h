@@ -176,6 +176,10 @@ extern bool value_arithmetic(Arithmetic operation, const Value *a, const Value *
  */
 extern int value_order(Value *a, Value *b);
 
+/* A lower rank comes first in that order.  Within some ranks, the lexical forms decide first. */
+extern int value_order_rank(const Value *value);
+extern bool value_orders_by_text(const Value *value);
+
 /* The same order with ties broken by lexical form: zero only for the same term. */
 extern int value_order_strictly(Value *a, Value *b);
 

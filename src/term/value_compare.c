@@ -247,6 +247,20 @@ value_order(Value *a, Value *b)
 }
 
 int
+value_order_rank(const Value *value)
+{
+	return (int) ranks[value->kind];
+}
+
+bool
+value_orders_by_text(const Value *value)
+{
+	Rank rank = ranks[value->kind];
+
+	return rank == RANK_BLANK || rank == RANK_IRI || rank >= RANK_STRING;
+}
+
+int
 value_order_strictly(Value *a, Value *b)
 {
 	int order = value_order(a, b);

@@ -1,12 +1,21 @@
 /*
  * sort_entry.c
  *	  Rows with their ORDER BY keys decoded, and their order.
+ *
+ * A full comparison follows three pointers, and then passes over the namespace that most IRIs
+ * share.  So entries are sorted by a digest of the first thing in which they differ, and each group
+ * that ties is sorted in the same way.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "port/pg_bswap.h"
 
 #include "engine/exec/sort_entry.h"
+
+/* Fewer entries, or those that have tied so many times, are simply compared. */
+#define FEW_ENTRIES 8
+#define MAX_DEPTH 24
 
 static inline bool
 needs_decoding(TermId id)
@@ -84,8 +93,119 @@ sort_entry_compare(const SortLayout *layout, const SortEntry *a, const SortEntry
 #define ST_DEFINE
 #include "lib/sort_template.h"
 
+#define ST_SORT quicksort_digests
+#define ST_ELEMENT_TYPE SortEntry
+#define ST_COMPARE(a, b) id_compare(&(a)->digest, &(b)->digest)
+#define ST_CHECK_FOR_INTERRUPTS
+#define ST_SCOPE static
+#define ST_DEFINE
+#include "lib/sort_template.h"
+
+static inline bool
+tie_on(const SortEntry *entries, Size count, int column)
+{
+	for (Size i = 1; i < count; i++)
+		if (entries[i].row[column] != entries[0].row[column])
+			return false;
+	return true;
+}
+
+static bool
+share_tag(const SortEntry *entries, Size count, int key)
+{
+	for (Size i = 1; i < count; i++)
+		if (id_tag(entries[i].row[key]) != id_tag(entries[0].row[key]))
+			return false;
+	return true;
+}
+
+/* These two return whether the digests differ. */
+static bool
+digest_ranks(SortEntry *entries, Size count, int key)
+{
+	bool differ = false;
+
+	for (Size i = 0; i < count; i++)
+	{
+		Value room;
+
+		CHECK_FOR_INTERRUPTS();
+		entries[i].digest = entries[i].row[key] == UNBOUND_ID ?
+								0 :
+								value_order_rank(key_value(&entries[i], key, &room));
+		differ |= entries[i].digest != entries[0].digest;
+	}
+	return differ;
+}
+
+/* The keys are of one rank.  A text that ends ties with one that goes on with NULs, for now. */
+static bool
+digest_texts(SortEntry *entries, Size count, int key)
+{
+	const Value *first = entries[0].values[key];
+	bool differ = false;
+	int shared = PG_INT32_MAX;
+
+	if (first == NULL || !value_orders_by_text(first))
+		return false;
+	for (Size i = 0; i < count; i++)
+		shared = str_shared_length(first->term.text, entries[i].values[key]->term.text, shared);
+	for (Size i = 0; i < count; i++)
+	{
+		Str rest = str_skip(entries[i].values[key]->term.text, shared);
+		uint64 bytes = 0;
+
+		CHECK_FOR_INTERRUPTS();
+		if (rest.len > 0)
+			memcpy(&bytes, rest.data, Min(rest.len, sizeof(bytes)));
+		entries[i].digest = pg_ntoh64(bytes);
+		differ |= entries[i].digest != entries[0].digest;
+	}
+	return differ;
+}
+
+/* False if no digest of this key tells any two entries apart. */
+static bool
+set_digests(SortEntry *entries, Size count, int key)
+{
+	TermId first = entries[0].row[key];
+
+	if (id_tag(first) == ID_TYPED || !share_tag(entries, count, key))
+		return digest_ranks(entries, count, key) || digest_texts(entries, count, key);
+	if (!id_is_inline(first))
+		return digest_texts(entries, count, key);
+	for (Size i = 0; i < count; i++)
+		entries[i].digest = entries[i].row[key];
+	return true;
+}
+
+/* The entries tie on the keys before "key". */
+static void
+sort_from_key(const SortLayout *layout, SortEntry *entries, Size count, int key, int depth)
+{
+	while (key < layout->nkeys && tie_on(entries, count, key))
+		key++;
+	if (count < FEW_ENTRIES || depth == MAX_DEPTH || key == layout->nkeys ||
+		!set_digests(entries, count, key))
+	{
+		quicksort_entries(entries, count, layout);
+		return;
+	}
+
+	for (Size i = 0; i < count && layout->descending[key]; i++)
+		entries[i].digest = ~entries[i].digest;
+	quicksort_digests(entries, count);
+	for (Size start = 0, end = 1; start < count; start = end++)
+	{
+		while (end < count && entries[end].digest == entries[start].digest)
+			end++;
+		if (end - start > 1)
+			sort_from_key(layout, entries + start, end - start, key, depth + 1);
+	}
+}
+
 void
 sort_entries(const SortLayout *layout, SortEntry *entries, Size count)
 {
-	quicksort_entries(entries, count, layout);
+	sort_from_key(layout, entries, count, 0, 0);
 }

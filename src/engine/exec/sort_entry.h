@@ -23,6 +23,7 @@ typedef struct SortEntry
 {
 	const TermId *row;
 	Value **values; /* for each key; NULL if it is inline or unbound */
+	uint64 digest;	/* scratch space for sort_entries() */
 } SortEntry;
 
 /* Copies the rows into the current memory context. */
