@@ -9,6 +9,7 @@
 #include "access/xact.h"
 #include "catalog/namespace.h"
 #include "common/hashfn.h"
+#include "foreign/foreign.h"
 #include "miscadmin.h"
 #include "storage/lock.h"
 #include "tcop/utility.h"
@@ -201,10 +202,10 @@ find_relation(const char *name)
 }
 
 static void
-read_work(Job *job, const char *target)
+read_work(Job *job, const char *target, const char *server)
 {
 	bool is_graph = job->graph != NULL && job->source != NULL && target == NULL;
-	bool is_relation = target != NULL && job->graph == NULL && job->server == NULL;
+	bool is_relation = target != NULL && job->graph == NULL && server == NULL;
 
 	if (!is_graph && !is_relation)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
@@ -219,6 +220,9 @@ read_work(Job *job, const char *target)
 		job->source_table = find_relation(job->source);
 		job->source = NULL;
 	}
+	job->has_server = server != NULL;
+	if (job->has_server)
+		job->server = get_foreign_server_oid(server, false);
 }
 
 static void
@@ -242,7 +246,6 @@ rdf_schedule(PG_FUNCTION_ARGS)
 	Job job = {.name = optional_text(fcinfo, 0),
 			   .owner = GetUserId(),
 			   .source = optional_text(fcinfo, 3),
-			   .server = optional_text(fcinfo, 4),
 			   .graph = optional_text(fcinfo, 5)};
 
 	PreventCommandIfReadOnly("rdf.schedule()");
@@ -253,7 +256,7 @@ rdf_schedule(PG_FUNCTION_ARGS)
 		ereport(ERROR, errcode(ERRCODE_INVALID_NAME),
 				errmsg("the name of a job must have 1 to %d bytes", NAMEDATALEN - 1));
 	check_interval(PG_GETARG_DATUM(1));
-	read_work(&job, optional_text(fcinfo, 2));
+	read_work(&job, optional_text(fcinfo, 2), optional_text(fcinfo, 4));
 	job_methods[job.kind].check(&job);
 
 	if (lock_own_job(job.name, true, true) != NULL)

@@ -23,7 +23,8 @@ typedef struct Job
 	Oid target;
 	Oid source_table;
 	const char *source;
-	const char *server;
+	bool has_server;
+	Oid server; /* InvalidOid if a restore did not bring it */
 	const char *graph;
 
 	TimestampTz next_run;

@@ -27,7 +27,7 @@
 
 #define SELECT_JOBS                                                                                \
 	"SELECT name, kind, rdf_store.referent(owner), rdf_store.referent(target), "                   \
-	"  rdf_store.referent(source_table), source, server, graph, "                                  \
+	"  rdf_store.referent(source_table), source, rdf_store.referent(server), graph, "              \
 	"  coalesce(next_run, 'infinity'), etag, last_modified, graph_size "                           \
 	"FROM rdf_store.jobs LEFT JOIN rdf_store.job_states USING (name) "
 
@@ -130,7 +130,8 @@ read_job(HeapTuple tuple)
 	job->target = DatumGetObjectId(datum_field(tuple, 4));
 	job->source_table = DatumGetObjectId(datum_field(tuple, 5));
 	job->source = text_field(tuple, 6);
-	job->server = text_field(tuple, 7);
+	job->has_server = text_field(tuple, 7) != NULL;
+	job->server = DatumGetObjectId(datum_field(tuple, 7));
 	job->graph = text_field(tuple, 8);
 	job->next_run = DatumGetTimestampTz(datum_field(tuple, 9));
 	job->etag = text_field(tuple, 10);
@@ -169,7 +170,8 @@ job_catalog_origin(const char *name)
 		"    WHERE classid = 'pg_rewrite'::regclass AND ev_class = object "
 		"    UNION SELECT catalog, inhrelid FROM pg_inherits WHERE inhparent = object) next "
 		"  WHERE catalog = 'pg_class'::regclass) "
-		"SELECT server FROM job WHERE server IS NOT NULL "
+		"SELECT srvname::text FROM job, pg_foreign_server s "
+		"  WHERE s.oid = rdf_store.referent(server) "
 		"UNION SELECT substring(source FROM '^[a-z]+://([^/?#]*)') FROM job "
 		"  WHERE source ~ '^[a-z]+://' "
 		"UNION SELECT srvname::text FROM used, pg_foreign_table, pg_foreign_server s "
@@ -193,13 +195,14 @@ job_catalog_add(const Job *job, Interval *every)
 							  text_parameter(reference_to_relation(job->target)),
 							  text_parameter(reference_to_relation(job->source_table)),
 							  text_parameter(job->source),
-							  text_parameter(job->server),
+							  text_parameter(reference_to_server(job->server)),
 							  text_parameter(job->graph)};
 
 	/* In one statement, or the trigger would take the job for a restored one. */
 	change_rows("WITH state AS (INSERT INTO rdf_store.job_states VALUES ($1, now())) "
 				"INSERT INTO rdf_store.jobs VALUES ($1, $2, $3::rdf_store.reference, $4, "
-				"  $5::rdf_store.reference, $6::rdf_store.reference, $7, $8, $9)",
+				"  $5::rdf_store.reference, $6::rdf_store.reference, $7, "
+				"  $8::rdf_store.reference, $9)",
 				parameters, lengthof(parameters));
 }
 
@@ -230,9 +233,20 @@ take_up(const char *name)
 			   "  WHERE name = $1 ON CONFLICT DO NOTHING RETURNING name) "
 			   "UPDATE rdf_store.jobs SET owner = owner::text::rdf_store.reference, "
 			   "  target = target::text::rdf_store.reference, "
-			   "  source_table = source_table::text::rdf_store.reference "
+			   "  source_table = source_table::text::rdf_store.reference, "
+			   "  server = server::text::rdf_store.reference "
 			   "WHERE name = (TABLE state)",
 			   name);
+}
+
+/* Notes the server's present name for pg_upgrade, and its new OID afterwards. */
+static void
+renew_server(const char *name)
+{
+	change_job(
+		"UPDATE rdf_store.jobs SET server = server::text::rdf_store.reference "
+		"WHERE name = $1 AND rdf_store.referent(server) IN (SELECT oid FROM pg_foreign_server)",
+		name);
 }
 
 /* The next run is set as if this one had failed, so that one that kills its process backs off. */
@@ -241,6 +255,7 @@ job_catalog_start_run(const char *name)
 {
 	close_interrupted_runs(name);
 	take_up(name);
+	renew_server(name);
 	change_job("WITH state AS ("
 			   "  UPDATE rdf_store.job_states s "
 			   "  SET runs = runs + 1, next_run = clock_timestamp() + " BACKOFF " "

@@ -8,5 +8,6 @@
 /* NULL if there is no such object. */
 extern char *reference_to_role(Oid role);
 extern char *reference_to_relation(Oid relid);
+extern char *reference_to_server(Oid server);
 
 #endif

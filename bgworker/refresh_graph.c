@@ -32,28 +32,42 @@ typedef struct GraphCopy
 	int64 triples;
 } GraphCopy;
 
+static ForeignServer *
+find_server(const Job *job)
+{
+	ForeignServer *server = GetForeignServerExtended(job->server, FSV_MISSING_OK);
+
+	if (server == NULL)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+				errmsg("the job's server no longer exists"),
+				errhint("Schedule the job again, or unschedule it."));
+	if (server->fdwid != get_foreign_data_wrapper_oid("sparql_fdw", false))
+		ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
+				errmsg("server \"%s\" does not belong to sparql_fdw", server->servername));
+	return server;
+}
+
 /* NULL for the local store. */
 static RemoteServer *
 open_server(const Job *job)
 {
-	Oid server = job->server != NULL ? get_foreign_server_oid(job->server, false) : InvalidOid;
+	const ForeignServer *server = job->has_server ? find_server(job) : NULL;
 
-	if (!OidIsValid(server) || !remote_server_has_endpoint(server))
+	if (server == NULL || !remote_server_has_endpoint(job->server))
 	{
 		store_check_access(InvalidOid, ACL_SELECT);
 		return NULL;
 	}
-	if (!remote_access_has_usage(server, GetUserId()))
-		aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_FOREIGN_SERVER, job->server);
-	return remote_server_open(server, GetUserId(), NIL);
+	if (!remote_access_has_usage(job->server, GetUserId()))
+		aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_FOREIGN_SERVER, server->servername);
+	return remote_server_open(job->server, GetUserId(), NIL);
 }
 
 static SparqlQuery *
 parse_source(const Job *job)
 {
 	Str source = str_from_cstring(job->source);
-	List *server_options =
-		job->server != NULL ? GetForeignServerByName(job->server, false)->options : NIL;
+	List *server_options = job->has_server ? find_server(job)->options : NIL;
 	ParseOptions options = {.fallback_prefixes = wiki_prefixes_for_server(server_options, source)};
 	SparqlQuery *query = parse_query(source, &options);
 
@@ -73,7 +87,7 @@ refresh_check_graph(const Job *job)
 		parse_source(job);
 		open_server(job);
 	}
-	else if (job->server != NULL)
+	else if (job->has_server)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("a job with a server needs a query as its source, not a URL"));
 	else

@@ -1,8 +1,12 @@
-"""Jobs, when the roles, tables and graphs that they refer to are renamed, missing or forged."""
+"""Jobs, when the roles, tables, servers and graphs they refer to are renamed, missing or forged."""
+
+import shutil
+from pathlib import Path
 
 import pytest
 
 from support.cluster import PRELOADED
+from support.installation import program
 from support.process import wait_until
 from support.scripted_endpoint import Reply, ScriptedEndpoint, create_server
 
@@ -98,3 +102,81 @@ def test_every_table_can_be_published(db):
                       WHERE relnamespace::regnamespace::text IN ('rdf', 'rdf_store')
                         AND relkind = 'r' AND relreplident <> 'f' AND NOT EXISTS
                         (SELECT FROM pg_index WHERE indrelid = c.oid AND indisprimary)""") == []
+
+
+@pytest.fixture
+def remote_job(oxigraph):
+    """Makes a job that copies one triple from the server "kg". The local store has another."""
+    def schedule(db):
+        db.execute("""
+            CREATE SERVER gone FOREIGN DATA WRAPPER sparql_fdw; DROP SERVER gone;
+            CREATE SERVER kg FOREIGN DATA WRAPPER sparql_fdw OPTIONS (endpoint %s);
+            SELECT rdf.load_data('<a:s> <a:p> "near" .', 'turtle');
+            SELECT rdf.schedule('j', '1h', source => 'CONSTRUCT WHERE { ?s ?p ?o }',
+                                server => 'kg', graph => 'a:g')""", [oxigraph.url])
+
+    oxigraph.load('<a:s> <a:p> "far" .')
+    return schedule
+
+
+def run_afresh(db):
+    """The status of a run, and what it put into the emptied graph."""
+    db.execute("SELECT rdf.update('DROP SILENT GRAPH <a:g>')")
+    return (db.value("SELECT rdf.run_job('j')"),
+            db.column("SELECT rdf.str(object) FROM rdf.quads WHERE graph = '<a:g>'"))
+
+
+def rename_and_reuse(db, old, new):
+    db.execute(f'ALTER SERVER "{old}" RENAME TO "{new}"; '
+               f'CREATE SERVER "{old}" FOREIGN DATA WRAPPER sparql_fdw')
+
+
+def test_a_job_follows_its_server(cluster, db, remote_job):
+    remote_job(db)
+    rename_and_reuse(db, "kg", "New name")
+    with cluster.restored_copy(db) as restored:
+        for database in db, restored:
+            assert run_afresh(database) == ("succeeded", ["far"])
+            assert database.value("SELECT server FROM rdf.jobs") == "New name"
+
+
+def test_a_job_does_not_pass_to_a_new_server_of_the_same_name(cluster, db, remote_job):
+    remote_job(db)
+    dump = cluster.run("pg_dump", db.name)
+    db.execute("DROP SERVER kg; CREATE SERVER kg FOREIGN DATA WRAPPER sparql_fdw")
+    assert run_afresh(db) == run_afresh(db) == ("failed", [])
+    assert "server no longer exists" in db.value("SELECT last_error FROM rdf.jobs")
+    with cluster.restored_copy(db) as restored:
+        assert restored.rows(JOBS) == []
+    with cluster.create_database(extension=False) as restored:
+        restored.psql(dump.replace("SERVER kg", "SERVER other"))
+        assert run_afresh(restored) == ("failed", [])
+
+
+def test_a_job_keeps_its_server_through_pg_upgrade(make_cluster, remote_job):
+    """Unlike roles and tables, servers get new OIDs."""
+    old, new = make_cluster(), make_cluster(start=False)
+    with old.connect() as db:
+        db.execute("CREATE EXTENSION sparql_fdw")
+        remote_job(db)
+        rename_and_reuse(db, "kg", "second")
+        assert run_afresh(db) == ("succeeded", ["far"])
+    old.stop()
+    shutil.rmtree(new.data)  # It is a copy, with the same system identifier.
+    new.run("initdb", "--no-sync", "--encoding=UTF8", "--locale=C.UTF-8", "-U", "postgres",
+            new.data)
+    new.configure({"listen_addresses": "", "unix_socket_directories": new.host, "port": new.port})
+    binaries = Path(program("postgres")).parent
+    new.run("pg_upgrade", "--no-sync", "--link", "-b", binaries, "-B", binaries, "-U", "postgres",
+            "-d", old.data, "-D", new.data, "-p", str(old.port), "-P", str(new.port))
+    new.start()
+    with new.connect() as db:
+        assert run_afresh(db) == ("succeeded", ["far"])
+        rename_and_reuse(db, "second", "third")
+        assert run_afresh(db) == ("succeeded", ["far"])
+
+
+def test_a_server_of_another_wrapper_is_not_taken_for_the_local_store(db):
+    db.execute("CREATE FOREIGN DATA WRAPPER other; CREATE SERVER s FOREIGN DATA WRAPPER other")
+    assert db.error("SELECT rdf.schedule('j', '1h', source => 'DESCRIBE <a:s>', server => 's', "
+                    "graph => 'a:g')").pgcode == "42809"

@@ -1,17 +1,17 @@
 -- Background work.  Only the library reads and writes these tables.
 
--- A role or a relation, by its OID and its name.  bgworker/reference.c says why.
+-- A role, relation or server, by its OID and its name.  bgworker/reference.c says why.
 CREATE TYPE rdf_store.reference;
 CREATE FUNCTION rdf_store.reference_in(cstring) RETURNS rdf_store.reference
 	AS 'MODULE_PATHNAME', 'rdf_reference_in' LANGUAGE C STABLE STRICT;
 CREATE FUNCTION rdf_store.reference_out(rdf_store.reference) RETURNS cstring
 	AS 'MODULE_PATHNAME', 'rdf_reference_out' LANGUAGE C STABLE STRICT;
 CREATE TYPE rdf_store.reference (
-	INPUT = rdf_store.reference_in, OUTPUT = rdf_store.reference_out, ALIGNMENT = int4);
+	INPUT = rdf_store.reference_in, OUTPUT = rdf_store.reference_out, ALIGNMENT = double);
 
 -- Zero if there was nothing of that name.
 CREATE FUNCTION rdf_store.referent(rdf_store.reference) RETURNS oid
-	AS 'MODULE_PATHNAME', 'rdf_referent' LANGUAGE C IMMUTABLE STRICT;
+	AS 'MODULE_PATHNAME', 'rdf_referent' LANGUAGE C STABLE STRICT;
 
 CREATE TABLE rdf_store.jobs (
 	name text COLLATE "C" PRIMARY KEY,
@@ -21,15 +21,17 @@ CREATE TABLE rdf_store.jobs (
 	target rdf_store.reference,
 	source_table rdf_store.reference,
 	source text,
-	server text,
+	server rdf_store.reference,
 	graph text
 );
 
--- The name of a dropped role or table may have passed to another.
+-- The name of a dropped role, table or server may have passed to another.
 SELECT pg_catalog.pg_extension_config_dump('rdf_store.jobs', $$
 	WHERE rdf_store.referent(owner) IN (SELECT oid FROM pg_catalog.pg_roles UNION ALL SELECT 0)
 	  AND ARRAY[coalesce(rdf_store.referent(target), 0), coalesce(rdf_store.referent(source_table), 0)]
 		  <@ ARRAY(SELECT oid FROM pg_catalog.pg_class UNION ALL SELECT 0)
+	  AND coalesce(rdf_store.referent(server), 0)
+		  IN (SELECT oid FROM pg_catalog.pg_foreign_server UNION ALL SELECT 0)
 $$);
 
 -- A job runs as its owner, and pg_write_all_data may write to any table.
@@ -83,10 +85,12 @@ CREATE INDEX job_runs_running ON rdf_store.job_runs (name) WHERE status = 'runni
 CREATE VIEW rdf.jobs WITH (security_barrier) AS
 	SELECT j.name, j.kind, j.every, rdf_store.referent(j.target)::regclass AS target,
 		   coalesce(rdf_store.referent(j.source_table)::regclass::text, j.source) AS source,
-		   j.server, j.graph, rdf_store.referent(j.owner)::regrole AS owner, s.next_run,
+		   coalesce(f.srvname::text COLLATE "default", rdf_store.referent(j.server)::text) AS server,
+		   j.graph, rdf_store.referent(j.owner)::regrole AS owner, s.next_run,
 		   coalesce(s.failures, 0) AS failures,
 		   r.started_at AS last_run, r.status AS last_status, r.error AS last_error
 	FROM rdf_store.jobs j
+		LEFT JOIN pg_catalog.pg_foreign_server f ON f.oid = rdf_store.referent(j.server)
 		LEFT JOIN rdf_store.job_states s ON s.name = j.name
 		LEFT JOIN rdf_store.job_runs r ON r.name = s.name AND r.run = s.runs
 	WHERE pg_catalog.pg_has_role(rdf_store.referent(j.owner), 'USAGE');
