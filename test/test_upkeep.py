@@ -1,5 +1,6 @@
 """What the worker and autovacuum do for the store by themselves."""
 
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -84,6 +85,28 @@ def test_rows_that_fill_a_page_are_moved_where_no_page_is_empty(db, autovacuum):
     assert db.value(pages) > goal
     db.execute("COMMIT")
     wait_until(lambda: db.value(pages) <= goal, what=f"a size of {goal:.0f} pages")
+    assert db.value("SELECT rdf.verify()")
+
+
+@pytest.mark.parametrize("fillfactor, padding", [(100, 3300), (70, 0)])
+def test_compaction_comes_to_rest_in_a_table_that_cannot_shrink(db, fillfactor, padding):
+    """No two of these literals share a page. With padding, they fit on one only if compressed."""
+    def is_at_rest():
+        before = db.value("SELECT pg_snapshot_xmax(pg_current_snapshot())")
+        time.sleep(0.6)
+        return db.value("SELECT pg_snapshot_xmax(pg_current_snapshot())") == before
+
+    db.execute(f"""SELECT setseed(0.5); ALTER TABLE rdf_store.blocks
+                   SET (fillfactor = {fillfactor}, autovacuum_enabled = off)""")
+    for _ in range(3):
+        db.execute(f"""
+            INSERT INTO rdf.quads SELECT rdf.iri('urn:s' || random()), '<urn:p>', rdf.literal(
+                repeat('x', CASE WHEN i % 8 = 0 THEN {padding} * 2 ELSE 0 END) ||
+                (SELECT string_agg(md5(random()::text), '') FROM generate_series(1, 130 + i % 3)))
+                FROM generate_series(1, 800) i;
+            {ADD_RANDOM_QUADS % 3000};
+            DELETE FROM rdf.quads WHERE random() < 0.5""")
+        wait_until(is_at_rest, what="six naps without a write")
     assert db.value("SELECT rdf.verify()")
 
 

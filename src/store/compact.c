@@ -5,10 +5,14 @@
  * A row that fills a page needs an empty one, and there may be none although many are half empty.
  * For each page that it cannot empty, a pass therefore empties an earlier one.  Once VACUUM has
  * freed those, the next pass has room for the rows that were left.
+ *
+ * Passes end because rows only ever move towards the start.  So a gap must be one that the heap
+ * accepts, or it would put the row wherever it likes.
  */
 #include "postgres.h"
 
 #include "access/heapam.h"
+#include "access/htup_details.h"
 #include "access/table.h"
 #include "access/tableam.h"
 #include "miscadmin.h"
@@ -129,10 +133,26 @@ free_space_on(Relation table, BlockNumber page)
 	return space;
 }
 
+/* A long row may be out of line, or compressed to any size that fits on a page. */
+static Size
+stored_size(Relation table, const Row *row)
+{
+	Buffer buffer = ReadBuffer(table, ItemPointerGetBlockNumber(&row->address.tid));
+	OffsetNumber item = ItemPointerGetOffsetNumber(&row->address.tid);
+	Size size;
+
+	LockBuffer(buffer, BUFFER_LOCK_SHARE);
+	size = ItemIdGetLength(PageGetItemId(BufferGetPage(buffer), item));
+	UnlockReleaseBuffer(buffer);
+	return size;
+}
+
 /* Makes the first page with room the table's target, if there is one before "end". */
 static bool
-aim_at_gap(StoreEdit *edit, Relation table, Size size, BlockNumber end)
+aim_at_gap(StoreEdit *edit, Relation table, Size tuple_size, BlockNumber end)
 {
+	Size reserve = RelationGetTargetPageFreeSpace(table, HEAP_DEFAULT_FILLFACTOR);
+	Size size = Min(MAXALIGN(tuple_size) + reserve, MaxHeapTupleSize);
 	Progress class = size > BLCKSZ / 2 ? LARGE_GAP : size > BLCKSZ / 8 ? MEDIUM_GAP : SMALL_GAP;
 	uint64 *gap = &edit->state.upkeep_position.column[class];
 
@@ -150,9 +170,9 @@ aim_at_gap(StoreEdit *edit, Relation table, Size size, BlockNumber end)
 static bool
 move_row(StoreEdit *edit, Relation table, const Row *row)
 {
-	Size size = (row->size > ROW_INLINE_SIZE ? 0 : row->size) + MAX_ROW_OVERHEAD;
+	BlockNumber page = ItemPointerGetBlockNumber(&row->address.tid);
 
-	if (!aim_at_gap(edit, table, size, ItemPointerGetBlockNumber(&row->address.tid)))
+	if (!aim_at_gap(edit, table, stored_size(table, row), page))
 		return false;
 	row_delete(&edit->rows, row);
 	row_write(&edit->rows, row, NULL, row->generation);
@@ -181,21 +201,20 @@ empty_last_pages(StoreEdit *edit, Relation table)
 	StoreState *state = &edit->state;
 	uint64 *passed = &state->upkeep_position.column[PASSED_FROM];
 	BlockNumber pages = RelationGetNumberOfBlocks(table);
+	bool complete = false;
 
 	if (*passed == 0 || *passed > pages)
 		*passed = pages;
-	for (int i = 0; i < STEP_PAGES; i++)
+	for (int i = 0; i < STEP_PAGES && !complete; i++)
 	{
 		state->upkeep_count += !empty_page(edit, table, (BlockNumber)-- * passed);
-		if (*passed + state->upkeep_count <= pages_needed(state) ||
-			*passed <= state->upkeep_position.column[SMALL_GAP])
-		{
-			/* The state row is yet to be written, and must not land in what is now empty. */
-			aim_at_gap(edit, table, sizeof(StoreState) + MAX_ROW_OVERHEAD, (BlockNumber) *passed);
-			return true;
-		}
+		complete = *passed + state->upkeep_count <= pages_needed(state) ||
+				   *passed <= state->upkeep_position.column[SMALL_GAP];
 	}
-	return false;
+
+	/* The state row is yet to be written, and must not land in what is now empty. */
+	aim_at_gap(edit, table, sizeof(StoreState) + MAX_ROW_OVERHEAD, pages);
+	return complete;
 }
 
 bool
