@@ -30,7 +30,7 @@ typedef struct Job
 	TimestampTz next_run;
 	const char *etag; /* of the document that the graph holds; either may be NULL */
 	const char *last_modified;
-	int64 graph_size; /* as that document left it */
+	int64 graph_digest; /* as that document left it */
 } Job;
 
 typedef struct JobOutcome
@@ -39,7 +39,7 @@ typedef struct JobOutcome
 	int64 rows;
 	const char *etag;
 	const char *last_modified;
-	int64 graph_size;
+	int64 graph_digest;
 	ErrorData *error; /* NULL unless it failed */
 } JobOutcome;
 

@@ -28,7 +28,7 @@
 #define SELECT_JOBS                                                                                \
 	"SELECT name, kind, rdf_store.referent(owner), rdf_store.referent(target), "                   \
 	"  rdf_store.referent(source_table), source, rdf_store.referent(server), graph, "              \
-	"  coalesce(next_run, 'infinity'), etag, last_modified, graph_size "                           \
+	"  coalesce(next_run, 'infinity'), etag, last_modified, graph_digest "                         \
 	"FROM rdf_store.jobs LEFT JOIN rdf_store.job_states USING (name) "
 
 typedef struct Parameter
@@ -136,7 +136,7 @@ read_job(HeapTuple tuple)
 	job->next_run = DatumGetTimestampTz(datum_field(tuple, 9));
 	job->etag = text_field(tuple, 10);
 	job->last_modified = text_field(tuple, 11);
-	job->graph_size = DatumGetInt64(datum_field(tuple, 12));
+	job->graph_digest = DatumGetInt64(datum_field(tuple, 12));
 	return job;
 }
 
@@ -293,7 +293,7 @@ job_catalog_finish_run(const char *name, const JobOutcome *outcome)
 		text_parameter(error != NULL ? unpack_sql_state(error->sqlerrcode) : NULL),
 		text_parameter(outcome->etag),
 		text_parameter(outcome->last_modified),
-		{INT8OID, Int64GetDatum(outcome->graph_size), false}};
+		{INT8OID, Int64GetDatum(outcome->graph_digest), false}};
 
 	change_rows("WITH run AS ("
 				"  UPDATE rdf_store.job_runs SET status = $2, rows = $3, error = left($4, 4000), "
@@ -305,7 +305,7 @@ job_catalog_finish_run(const char *name, const JobOutcome *outcome)
 				"    ELSE started_at + every END, "
 				"  etag = CASE $2 WHEN 'succeeded' THEN $6 ELSE etag END, "
 				"  last_modified = CASE $2 WHEN 'succeeded' THEN $7 ELSE last_modified END, "
-				"  graph_size = CASE $2 WHEN 'succeeded' THEN $8 ELSE graph_size END "
+				"  graph_digest = CASE $2 WHEN 'succeeded' THEN $8 ELSE graph_digest END "
 				"FROM run, rdf_store.jobs j WHERE s.name = $1 AND j.name = $1",
 				parameters, lengthof(parameters));
 }

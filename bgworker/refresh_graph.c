@@ -18,6 +18,7 @@
 #include "remote/client.h"
 #include "remote/fetch.h"
 #include "store/access.h"
+#include "store/inspect.h"
 #include "store/write.h"
 #include "syntax/parser.h"
 #include "syntax/wiki.h"
@@ -120,16 +121,35 @@ spool_query(const Job *job, GraphCopy *copy)
 	solutions_close(triples);
 }
 
-/* -1 if there is no such graph. */
+/* Ids are never used again, so any change to the graph changes this.  0 if there is no graph. */
 static int64
-graph_size(const Term *graph)
+graph_digest(const Term *graph)
 {
 	Store *store = store_open_latest();
 	TermId id = store_find_term(store, graph);
-	int64 size = id != UNBOUND_ID && store_has_graph(store, id) ? store_graph_size(store, id) : -1;
+	Fingerprint print = {0};
 
+	if (id != UNBOUND_ID && store_has_graph(store, id))
+	{
+		StoreCursor *cursor = store_cursor_open(
+			store, ORDER_GSPO, 1 << QUAD_SUBJECT | 1 << QUAD_PREDICATE | 1 << QUAD_OBJECT);
+		QuadRun run;
+
+		fingerprint_add(&print, &id, 1, 1);
+		store_cursor_seek(cursor, &id, &id, 1);
+		while (store_cursor_next(cursor, &run))
+		{
+			for (int i = 0; i < run.count; i++)
+			{
+				TermId triple[3] = {run.column[QUAD_SUBJECT][i], run.column[QUAD_PREDICATE][i],
+									run.column[QUAD_OBJECT][i]};
+
+				fingerprint_add(&print, triple, 3, 1);
+			}
+		}
+	}
 	store_close(store);
-	return size;
+	return (int64) print.sum;
 }
 
 static char *
@@ -146,8 +166,9 @@ spool_document(const Job *job, GraphCopy *copy, JobOutcome *outcome)
 	Fetched *document;
 	Reader *reader;
 
-	/* A graph that somebody has cleared, or added to, is loaded again. */
-	if (graph_size(&copy->graph) == job->graph_size)
+	/* A graph that somebody has edited is loaded again. */
+	if ((job->etag != NULL || job->last_modified != NULL) &&
+		graph_digest(&copy->graph) == job->graph_digest)
 	{
 		fetch.etag = job->etag;
 		fetch.last_modified = job->last_modified;
@@ -196,7 +217,8 @@ refresh_graph(const Job *job, JobOutcome *outcome)
 			store_create_graph(copy.writer, &copy.graph);
 		quad_spool_drain(copy.spool, insert_quad, &copy);
 		store_write_finish(copy.writer);
-		outcome->graph_size = graph_size(&copy.graph);
+		if (outcome->etag != NULL || outcome->last_modified != NULL)
+			outcome->graph_digest = graph_digest(&copy.graph);
 	}
 	outcome->rows = copy.triples;
 	MemoryContextSwitchTo(caller);

@@ -67,16 +67,20 @@ def test_writing_all_data_is_no_way_to_act_as_another_role(reports):
                         ).pgcode == "42501"
 
 
-def test_a_mirror_that_was_cleared_is_loaded_again(db):
+@pytest.mark.parametrize("edit", [
+    "CLEAR GRAPH <a:g>", "WITH <a:g> DELETE { ?s ?p 2 } INSERT { ?s ?p 3 } WHERE { ?s ?p 2 }"])
+def test_a_mirror_that_was_edited_is_loaded_again(db, edit):
     document = Reply("<a:s> <a:p> 1, 1, 2 .", headers={"ETag": '"1"'}, media_type="text/turtle")
     with ScriptedEndpoint(lambda request: Reply(status=304) if request.headers["If-None-Match"]
                           else document) as site:
         db.execute("SELECT rdf.schedule('j', '1h', source => %s, graph => 'a:g')", [site.url])
         assert db.column("SELECT rdf.run_job('j') FROM generate_series(1, 2)") == [
             "succeeded", "unchanged"]
-        db.execute("SELECT rdf.update('CLEAR GRAPH <a:g>')")
+        db.execute("SELECT rdf.update(%s)", [edit])
         assert db.value("SELECT rdf.run_job('j')") == "succeeded"
-    assert db.value("SELECT quads FROM rdf.graphs") == 2
+        assert db.column("SELECT object::int FROM rdf.quads ORDER BY 1") == [1, 2]
+        db.execute("SELECT rdf.update('INSERT DATA { <a:s> <a:p> 4 }'), rdf.maintain()")
+        assert db.value("SELECT rdf.run_job('j')") == "unchanged"
 
 
 @pytest.mark.parametrize("source", [

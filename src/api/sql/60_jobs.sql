@@ -58,7 +58,7 @@ CREATE TABLE rdf_store.job_states (
 	runs bigint NOT NULL DEFAULT 0,
 	etag text,
 	last_modified text,
-	graph_size bigint	-- when those two were noted
+	graph_digest bigint	-- when those two were noted
 );
 
 CREATE FUNCTION rdf_store.note_restored_jobs() RETURNS trigger
