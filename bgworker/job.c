@@ -151,7 +151,10 @@ sparql_fdw_job_main(Datum arg)
 	job = job_catalog_find(name);
 	is_due = job != NULL && job->next_run <= GetCurrentTimestamp();
 	if (is_due)
+	{
 		job_catalog_start_run(name);
+		tasks_apply_settings(job->owner);
+	}
 	tasks_commit_transaction();
 
 	if (!is_due || !tasks_begin_transaction(activity))

@@ -7,7 +7,9 @@
  */
 #include "postgres.h"
 
+#include "access/table.h"
 #include "access/xact.h"
+#include "catalog/pg_db_role_setting.h"
 #include "catalog/pg_extension.h"
 #include "commands/extension.h"
 #include "miscadmin.h"
@@ -278,6 +280,36 @@ end_task(int code, Datum arg)
 	release_board_and_wake_launcher();
 }
 
+/*
+ * An owner may be unable to log in, so a job connects as the bootstrap superuser.  That brings the
+ * settings of that role, which are not for others, so it goes back to those of the cluster.
+ */
+static void
+connect_without_settings(void)
+{
+	Size size = EstimateGUCStateSpace();
+	char *settings = palloc(size);
+
+	SerializeGUCState(size, settings);
+	BackgroundWorkerInitializeConnectionByOid(my_task->database, InvalidOid, 0);
+
+	/* In a transaction this would fail on a setting that names what this database lacks. */
+	RestoreGUCState(settings);
+}
+
+void
+tasks_apply_settings(Oid role)
+{
+	Relation catalog = table_open(DbRoleSettingRelationId, AccessShareLock);
+	Snapshot snapshot = GetActiveSnapshot();
+
+	ApplySetting(snapshot, MyDatabaseId, role, catalog, PGC_S_DATABASE_USER);
+	ApplySetting(snapshot, InvalidOid, role, catalog, PGC_S_USER);
+	ApplySetting(snapshot, MyDatabaseId, InvalidOid, catalog, PGC_S_DATABASE);
+	ApplySetting(snapshot, InvalidOid, InvalidOid, catalog, PGC_S_GLOBAL);
+	table_close(catalog, AccessShareLock);
+}
+
 const Task *
 tasks_attach(Datum arg)
 {
@@ -299,9 +331,12 @@ tasks_attach(Datum arg)
 	pqsignal(SIGTERM, die);
 	pqsignal(SIGHUP, SignalHandlerForConfigReload);
 	BackgroundWorkerUnblockSignals();
-	BackgroundWorkerInitializeConnectionByOid(my_task->database, InvalidOid, 0);
+	if (task_is_job(my_task))
+		connect_without_settings();
+	else
+		BackgroundWorkerInitializeConnectionByOid(my_task->database, InvalidOid, 0);
 
-	/* The database's owner may have set any of these. */
+	/* The owner of the database, or of the job, may have set any of these. */
 	SetConfigOption("role", "none", PGC_SUSET, PGC_S_OVERRIDE);
 	SetConfigOption("search_path", "pg_catalog, pg_temp", PGC_SUSET, PGC_S_OVERRIDE);
 	SetConfigOption("default_transaction_isolation", "read committed", PGC_SUSET, PGC_S_OVERRIDE);

@@ -53,6 +53,9 @@ extern const Task *tasks_find_job(const char *name);
 /* For the process that was launched: takes up its task, and connects to its database. */
 extern const Task *tasks_attach(Datum arg);
 
+/* For a job, in a transaction: takes on the settings with which a session of the role starts. */
+extern void tasks_apply_settings(Oid role);
+
 /*
  * Starts a transaction with a snapshot, in which the extension cannot be dropped.  Returns false,
  * outside a transaction, if the database does not have it.

@@ -255,6 +255,39 @@ def test_a_job_runs_as_its_owner_with_a_safe_search_path(live, web):
     wait_until(lambda: "42501" in live.column("SELECT sqlstate FROM rdf.job_runs"))
 
 
+def test_a_job_has_the_settings_of_its_owner_and_of_no_other_role(live, web):
+    web.document("d", '<urn:a> <urn:p> "x" .')
+    owner, other = live.create_role(), live.create_role()
+    live.execute(f"""
+        CREATE MATERIALIZED VIEW v AS SELECT current_user::text, current_setting(name) FROM unnest(
+            ARRAY['work_mem', 'temp_buffers', 'timezone', 'search_path']) name WITH NO DATA;
+        ALTER MATERIALIZED VIEW v OWNER TO {owner};
+        GRANT ALL ON rdf.quads TO {owner};
+        ALTER DATABASE {live.name} SET work_mem = '5MB';
+        ALTER DATABASE {live.name} SET temp_buffers = '6MB';
+        ALTER ROLE postgres IN DATABASE {live.name} SET temp_buffers = '7MB';
+        ALTER ROLE postgres IN DATABASE {live.name} SET timezone = 'Asia/Tokyo';
+        ALTER ROLE {owner} SET work_mem = '8MB';
+        ALTER ROLE {owner} SET search_path = public;
+        ALTER ROLE {owner} SET sparql_fdw.allowed_urls = '{web.url("")}'""")
+    session = live.connect(owner)
+    live.execute(f"ALTER ROLE {owner} NOLOGIN; ALTER ROLE {owner} SET role = {other}; "
+                 f"ALTER ROLE {owner} SET default_transaction_read_only = on")
+    session.execute("SELECT rdf.schedule('v', '1 hour', 'v')")
+    schedule_graph(session, web.url("d"))
+    wait_for_status(live, "succeeded", "v")
+    assert live.rows("TABLE v") == [
+        (owner, value) for value in ("8MB", "6MB", "UTC", "pg_catalog, pg_temp")]
+    wait_for_status(live, "succeeded")
+
+
+def test_a_job_runs_where_a_setting_of_the_cluster_names_something_missing(make_cluster):
+    cluster = make_cluster({"default_text_search_config": "public.absent"}, preload=True)
+    with cluster.create_database() as db:
+        db.execute("CREATE MATERIALIZED VIEW v AS SELECT 1; SELECT rdf.schedule('j', '1 h', 'v')")
+        wait_for_status(db, "succeeded")
+
+
 # The rest need no worker.
 
 @pytest.mark.parametrize("header, values", [
