@@ -64,7 +64,7 @@ extern bool job_try_lock(const char *name);
 /* job_catalog.c.  None of these checks privileges, and those that write need the job's lock. */
 extern Job *job_catalog_find(const char *name);
 extern List *job_catalog_list(void);				/* in the order in which they are due */
-extern uint32 job_catalog_origin(const char *name); /* a hash of what it reads from, or 0 */
+extern List *job_catalog_origins(const char *name); /* hashes of the remote places it reads */
 extern void job_catalog_add(const Job *job, Interval *every);
 extern void job_catalog_remove(const char *name);
 extern void job_catalog_start_run(const char *name);

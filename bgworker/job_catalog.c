@@ -156,8 +156,9 @@ job_catalog_list(void)
 					   read_job);
 }
 
-uint32
-job_catalog_origin(const char *name)
+/* What a function or a local query with SERVICE may reach counts as one origin. */
+List *
+job_catalog_origins(const char *name)
 {
 	Parameter parameter = text_parameter(name);
 	List *origins = select_rows(
@@ -169,20 +170,32 @@ job_catalog_origin(const char *name)
 		"    SELECT refclassid, refobjid FROM pg_rewrite r JOIN pg_depend ON objid = r.oid "
 		"    WHERE classid = 'pg_rewrite'::regclass AND ev_class = object "
 		"    UNION SELECT catalog, inhrelid FROM pg_inherits WHERE inhparent = object) next "
-		"  WHERE catalog = 'pg_class'::regclass) "
-		"SELECT srvname::text FROM job, pg_foreign_server s "
-		"  WHERE s.oid = rdf_store.referent(server) "
+		"  WHERE catalog = 'pg_class'::regclass), "
+		"sources (server, query) AS ("
+		"  SELECT rdf_store.referent(server), source FROM job WHERE source !~ '^[a-z]+://' "
+		"  UNION SELECT ftserver, (SELECT option_value FROM pg_options_to_table(ftoptions) "
+		"    WHERE option_name = 'query') "
+		"  FROM used, pg_foreign_table WHERE catalog = 'pg_class'::regclass AND ftrelid = object) "
+		"SELECT split_part(option_value, '?', 1) "
+		"  FROM sources, pg_foreign_server s, pg_options_to_table(srvoptions) "
+		"  WHERE s.oid = server AND option_name = 'endpoint' "
+		"UNION SELECT srvname::text FROM sources, pg_foreign_server s, pg_foreign_data_wrapper w "
+		"  WHERE s.oid = server AND w.oid = srvfdw AND fdwname <> 'sparql_fdw' "
 		"UNION SELECT substring(source FROM '^[a-z]+://([^/?#]*)') FROM job "
 		"  WHERE source ~ '^[a-z]+://' "
-		"UNION SELECT srvname::text FROM used, pg_foreign_table, pg_foreign_server s "
-		"  WHERE catalog = 'pg_class'::regclass AND ftrelid = object AND s.oid = ftserver "
-		"UNION SELECT 'whatever a function asks' FROM used "
-		"  WHERE catalog = 'pg_proc'::regclass "
+		"UNION SELECT 'unknown' FROM sources WHERE query ~* '[[:<:]]service[[:space:]<]' "
+		"  AND NOT EXISTS (SELECT FROM pg_foreign_server s, pg_options_to_table(srvoptions) "
+		"    WHERE s.oid = server AND option_name = 'endpoint') "
+		"UNION SELECT 'unknown' FROM used, pg_proc p "
+		"  WHERE catalog = 'pg_proc'::regclass AND p.oid = object AND provolatile <> 'i' "
 		"ORDER BY 1",
 		&parameter, 1, read_name);
-	const char *first = origins != NIL ? linitial(origins) : NULL;
+	List *hashes = NIL;
+	ListCell *cell;
 
-	return first != NULL ? string_hash(first, strlen(first) + 1) : 0;
+	foreach(cell, origins)
+		hashes = lappend_int(hashes, (int) string_hash(lfirst(cell), strlen(lfirst(cell)) + 1));
+	return hashes;
 }
 
 void

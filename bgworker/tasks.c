@@ -160,7 +160,17 @@ tasks_take_requests(void)
 	return databases;
 }
 
-/* The last place is not for a server that already has a job, so that one cannot hold up all. */
+static bool
+share_an_origin(const Task *a, const Task *b)
+{
+	for (int i = 0; i < a->origin_count; i++)
+		for (int j = 0; j < b->origin_count; j++)
+			if (a->origins[i] == b->origins[j])
+				return true;
+	return false;
+}
+
+/* The last place is not for an endpoint that already has a job, so that one cannot hold up all. */
 static bool
 has_room(const Task *wanted)
 {
@@ -177,7 +187,7 @@ has_room(const Task *wanted)
 		if (!task_is_job(task) && task->database == wanted->database)
 			return false;
 		running++;
-		origin_is_busy |= wanted->origin != 0 && task->origin == wanted->origin;
+		origin_is_busy |= share_an_origin(task, wanted);
 	}
 	return running + origin_is_busy < limit;
 }
@@ -222,10 +232,12 @@ tasks_launch_visitor(Oid database)
 }
 
 bool
-tasks_launch_job(const char *name, uint32 origin)
+tasks_launch_job(const char *name, const List *origins)
 {
-	Task task = {.database = MyDatabaseId, .origin = origin};
+	Task task = {.database = MyDatabaseId, .origin_count = Min(list_length(origins), MAX_ORIGINS)};
 
+	for (int i = 0; i < task.origin_count; i++)
+		task.origins[i] = list_nth_int(origins, i);
 	namestrcpy(&task.job, name);
 	return launch(task, bgworker_describe("sparql_fdw_job_main", "sparql_fdw job"));
 }

@@ -10,6 +10,7 @@
 
 #define MAX_VISITOR_TASKS 2
 #define MAX_JOB_TASKS 62
+#define MAX_ORIGINS 8
 
 /* What a visitor found. */
 typedef struct VisitReport
@@ -23,9 +24,10 @@ typedef struct Task
 {
 	uint64 number; /* 0 if the slot is free */
 	Oid database;
-	NameData job;  /* empty for a visitor */
-	uint32 origin; /* a hash of the server that a job reads from, or 0 */
-	Oid extension; /* once the process has found it */
+	NameData job; /* empty for a visitor */
+	int origin_count;
+	int origins[MAX_ORIGINS]; /* hashes of the endpoints that a job reads from */
+	Oid extension;			  /* once the process has found it */
 	TimestampTz launched_at;
 	pid_t pid; /* while the process runs */
 	bool has_ended;
@@ -42,7 +44,7 @@ extern void tasks_set_up(void);
 
 /* Both return false if there is no room now. */
 extern bool tasks_launch_visitor(Oid database);
-extern bool tasks_launch_job(const char *name, uint32 origin);
+extern bool tasks_launch_job(const char *name, const List *origins);
 
 /* Copies of the Tasks.  Only with "collect" are ended ones listed, and then forgotten. */
 extern List *tasks_list(bool collect);

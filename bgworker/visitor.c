@@ -44,7 +44,7 @@ start_jobs(void)
 		if (job->next_run > GetCurrentTimestamp())
 			next = Min(next, job->next_run);
 		else if (!job_try_lock(job->name) ||
-				 !tasks_launch_job(job->name, job_catalog_origin(job->name)))
+				 !tasks_launch_job(job->name, job_catalog_origins(job->name)))
 			next = Min(next, after(RETRY_DELAY));
 	}
 	return next;

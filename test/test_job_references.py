@@ -8,7 +8,7 @@ import pytest
 from support.cluster import PRELOADED
 from support.installation import program
 from support.process import wait_until
-from support.scripted_endpoint import Reply, ScriptedEndpoint, create_server
+from support.scripted_endpoint import Reply, ScriptedEndpoint, create_server, create_table
 
 JOBS = "SELECT name, target::text FROM rdf.jobs ORDER BY 1"
 
@@ -98,6 +98,32 @@ def test_views_that_reach_a_slow_server_indirectly_leave_room(make_cluster, sour
                        f"WITH NO DATA; SELECT rdf.schedule('v{n}', '1h', 'v{n}')")
         wait_until(lambda: len(slow.requests) >= 3)
         db.execute("SELECT rdf.schedule('quick', '1h', 'quick')")
+        wait_until(lambda: db.rows("SELECT FROM rdf.job_runs WHERE status = 'succeeded'"))
+
+
+@pytest.mark.parametrize("setup, arguments", [
+    ("", "source => '{service}', graph => 'a:g{n}'"),
+    ("CREATE FOREIGN TABLE f{n} (x text) SERVER rdf_local OPTIONS (query 'SELECT ?x {pattern}');",
+     "'t{n}', 'f{n}'"),
+    ("CREATE SERVER s{n} FOREIGN DATA WRAPPER sparql_fdw OPTIONS (endpoint '{url}', "
+     "dialect 'standard'); CREATE FOREIGN TABLE f{n} (x text) SERVER s{n} "
+     "OPTIONS (query 'SELECT ?x {{ ?x ?p ?o }}');", "'t{n}', 'f{n}'"),
+    ("CREATE SERVER a{n} FOREIGN DATA WRAPPER sparql_fdw OPTIONS (endpoint '{url}/{n}'); "
+     "CREATE FOREIGN TABLE f{n} (x text) SERVER a{n} OPTIONS (query 'SELECT ?x {{}}'); "
+     "CREATE VIEW v{n} AS TABLE {far} UNION ALL SELECT x FROM f{n} WHERE false;", "'t{n}', 'v{n}'"),
+], ids=["construct with service", "table with service", "several servers", "two endpoints each"])
+def test_jobs_that_reach_one_slow_endpoint_in_other_ways_leave_room(make_cluster, setup, arguments):
+    with ScriptedEndpoint() as slow, make_cluster(PRELOADED).create_database() as db:
+        slow.script(slow.stall)
+        pattern = f"{{ SERVICE <{slow.url}> {{ ?x ?p ?o }} }}"
+        names = {"far": create_table(db, slow.url, dialect="standard"), "url": slow.url,
+                 "pattern": pattern, "service": f"CONSTRUCT {{ <a:s> <a:p> ?x }} {pattern}"}
+        for n in range(4):
+            db.execute(f"CREATE TABLE t{n} (x text); {setup} SELECT rdf.schedule('j{n}', '1h', "
+                       f"{arguments})".format(n=n, **names))
+        wait_until(lambda: len(slow.requests) >= 3)
+        db.execute("CREATE MATERIALIZED VIEW quick AS SELECT rdf.str(subject) FROM rdf.quads; "
+                   "SELECT rdf.schedule('quick', '1h', 'quick')")
         wait_until(lambda: db.rows("SELECT FROM rdf.job_runs WHERE status = 'succeeded'"))
 
 
