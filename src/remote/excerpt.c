@@ -68,7 +68,7 @@ hide_password(Str original, char *copy, const char *user, const char *password)
 	pair = str_from_cstring(psprintf("%s:%s", user != NULL ? user : "", password));
 	size = pg_b64_enc_len(pair.len);
 	encoded = palloc0(size + 1);
-	if (pg_b64_encode(pair.data, pair.len, encoded, size) >= 0)
+	if (pg_b64_encode((const void *) pair.data, pair.len, encoded, size) >= 0)
 		hide_secret(original, copy, encoded);
 	hide_secret(original, copy, password);
 }

@@ -23,7 +23,10 @@
 
 #include "store/phases.h"
 
+/* A step holds the write lock, so it empties only so many pages, and searches so many for gaps. */
 #define STEP_PAGES 256
+#define STEP_SEARCHED_PAGES 4096
+
 #define SAMPLED_PAGES 64
 
 /* VACUUM truncates only if it can free this share of the table, or so many pages. */
@@ -42,6 +45,13 @@ typedef enum Progress
 	MEDIUM_GAP,
 	LARGE_GAP
 } Progress;
+
+typedef struct Step
+{
+	StoreEdit *edit;
+	Relation table;
+	int searched_pages;
+} Step;
 
 /* The size that the table could have. */
 static BlockNumber
@@ -149,18 +159,18 @@ stored_size(Relation table, const Row *row)
 
 /* Makes the first page with room the table's target, if there is one before "end". */
 static bool
-aim_at_gap(StoreEdit *edit, Relation table, Size tuple_size, BlockNumber end)
+aim_at_gap(Step *step, Size tuple_size, BlockNumber end)
 {
-	Size reserve = RelationGetTargetPageFreeSpace(table, HEAP_DEFAULT_FILLFACTOR);
+	Size reserve = RelationGetTargetPageFreeSpace(step->table, HEAP_DEFAULT_FILLFACTOR);
 	Size size = Min(MAXALIGN(tuple_size) + reserve, MaxHeapTupleSize);
 	Progress class = size > BLCKSZ / 2 ? LARGE_GAP : size > BLCKSZ / 8 ? MEDIUM_GAP : SMALL_GAP;
-	uint64 *gap = &edit->state.upkeep_position.column[class];
+	uint64 *gap = &step->edit->state.upkeep_position.column[class];
 
-	for (; *gap < end; ++*gap)
+	for (; *gap < end && step->searched_pages < STEP_SEARCHED_PAGES; ++*gap, step->searched_pages++)
 	{
-		if (free_space_on(table, (BlockNumber) *gap) >= size)
+		if (free_space_on(step->table, (BlockNumber) *gap) >= size)
 		{
-			RelationSetTargetBlock(table, (BlockNumber) *gap);
+			RelationSetTargetBlock(step->table, (BlockNumber) *gap);
 			return true;
 		}
 	}
@@ -168,61 +178,60 @@ aim_at_gap(StoreEdit *edit, Relation table, Size tuple_size, BlockNumber end)
 }
 
 static bool
-move_row(StoreEdit *edit, Relation table, const Row *row)
+empty_page(Step *step, BlockNumber page)
 {
-	BlockNumber page = ItemPointerGetBlockNumber(&row->address.tid);
-
-	if (!aim_at_gap(edit, table, stored_size(table, row), page))
-		return false;
-	row_delete(&edit->rows, row);
-	row_write(&edit->rows, row, NULL, row->generation);
-	edit->changed = true;
-	if (row->tree == TREE_STATE)
-		row_find(&edit->rows, TREE_STATE, &KEY_MIN, &KEY_MIN, NULL, NULL, &edit->state_row);
-	return true;
-}
-
-static bool
-empty_page(StoreEdit *edit, Relation table, BlockNumber page)
-{
+	StoreEdit *edit = step->edit;
 	ListCell *cell;
 
 	foreach(cell, row_on_page(&edit->rows, page))
 	{
-		if (!move_row(edit, table, lfirst(cell)))
+		const Row *row = lfirst(cell);
+
+		if (!aim_at_gap(step, stored_size(step->table, row), page))
 			return false;
+		row_delete(&edit->rows, row);
+		row_write(&edit->rows, row, NULL, row->generation);
+		edit->changed = true;
+		if (row->tree == TREE_STATE)
+			row_find(&edit->rows, TREE_STATE, &KEY_MIN, &KEY_MIN, NULL, NULL, &edit->state_row);
 	}
 	return true;
 }
 
 static bool
-empty_last_pages(StoreEdit *edit, Relation table)
+empty_last_pages(Step *step)
 {
-	StoreState *state = &edit->state;
+	StoreState *state = &step->edit->state;
 	uint64 *passed = &state->upkeep_position.column[PASSED_FROM];
-	BlockNumber pages = RelationGetNumberOfBlocks(table);
+	BlockNumber pages = RelationGetNumberOfBlocks(step->table);
 	bool complete = false;
 
 	if (*passed == 0 || *passed > pages)
 		*passed = pages;
 	for (int i = 0; i < STEP_PAGES && !complete; i++)
 	{
-		state->upkeep_count += !empty_page(edit, table, (BlockNumber)-- * passed);
+		bool is_empty = empty_page(step, (BlockNumber) *passed - 1);
+
+		if (step->searched_pages == STEP_SEARCHED_PAGES)
+			break;
+		*passed -= 1;
+		state->upkeep_count += !is_empty;
 		complete = *passed + state->upkeep_count <= pages_needed(state) ||
 				   *passed <= state->upkeep_position.column[SMALL_GAP];
 	}
 
 	/* The state row is yet to be written, and must not land in what is now empty. */
-	aim_at_gap(edit, table, sizeof(StoreState) + MAX_ROW_OVERHEAD, pages);
+	step->searched_pages = 0;
+	aim_at_gap(step, sizeof(StoreState) + MAX_ROW_OVERHEAD, pages);
 	return complete;
 }
 
 bool
 compact_table(StoreEdit *edit)
 {
-	Relation table = table_open(edit->rows.table, RowExclusiveLock);
-	bool complete = !is_bloated(table, &edit->state) || empty_last_pages(edit, table);
+	Step step = {edit, table_open(edit->rows.table, RowExclusiveLock)};
+	bool complete = !is_bloated(step.table, &edit->state) || empty_last_pages(&step);
 
-	table_close(table, NoLock);
+	table_close(step.table, NoLock);
 	return complete;
 }
