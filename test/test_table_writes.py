@@ -27,6 +27,14 @@ TABLES = """
     ) SERVER s OPTIONS (class '<urn:Person>');
 """
 ANN = "INSERT INTO person (iri, name, age) VALUES ('urn:ann', 'Ann', 30)"
+PARTS = """
+    CREATE TABLE parts (iri text, n int) PARTITION BY RANGE (n);
+    CREATE TABLE low PARTITION OF parts FOR VALUES FROM (0) TO (10);
+    CREATE FOREIGN TABLE high (n int OPTIONS (predicate '<urn:n>'),
+        iri text OPTIONS (subject 'true')) SERVER s OPTIONS (class '<urn:High>');
+    ALTER TABLE parts ATTACH PARTITION high FOR VALUES FROM (10) TO (100);
+    INSERT INTO parts VALUES ('urn:a', 1), ('urn:b', 11), ('urn:c', 12);
+"""
 
 
 def set_up(db, options=""):
@@ -258,14 +266,29 @@ def test_triggers_see_the_changes(local):
     assert [notice.split()[-1] for notice in local.notices] == ["30", "31", "<NULL>"]
 
 
+@pytest.mark.parametrize("trigger, statement, total", [
+    ("INSERT ON parts", "INSERT INTO parts VALUES ('urn:d', 20)", 44),
+    ("INSERT ON parts", "COPY parts FROM STDIN", 46),
+    ("INSERT ON low FOR EACH ROW", "COPY parts FROM STDIN", 46),
+    ("INSERT ON parts", "WITH w AS (INSERT INTO parts VALUES ('urn:d', 20)) SELECT", 44),
+    ("UPDATE ON high", "WITH w AS (UPDATE high SET n = n + 1 RETURNING n) TABLE w", 26),
+    ("DELETE ON high FOR EACH ROW", "WITH w AS (DELETE FROM high WHERE n = 11) SELECT", 13)])
+def test_triggers_see_routed_rows_and_with_queries(local, trigger, statement, total):
+    local.execute(f"""BEGIN; {PARTS}
+        CREATE FUNCTION tell_total() RETURNS trigger LANGUAGE plpgsql AS
+            $$ BEGIN RAISE NOTICE '%', (SELECT sum(n) FROM parts); RETURN NULL; END $$;
+        CREATE TRIGGER tell AFTER {trigger} EXECUTE FUNCTION tell_total()""")
+    local.notices.clear()
+    if statement.startswith("COPY"):
+        local.connection.cursor().copy_expert(statement, io.StringIO("urn:d\t20\nurn:e\t2\n"))
+        local.execute("SELECT")  # Only now does psycopg2 collect the notices.
+    else:
+        local.execute(statement)
+    assert [notice.split()[-1] for notice in local.notices] == [str(total)]
+
+
 def test_partitions_and_with_queries(local):
-    local.execute("""
-        CREATE TABLE parts (iri text, n int) PARTITION BY RANGE (n);
-        CREATE TABLE low PARTITION OF parts FOR VALUES FROM (0) TO (10);
-        CREATE FOREIGN TABLE high (n int OPTIONS (predicate '<urn:n>'),
-            iri text OPTIONS (subject 'true')) SERVER s OPTIONS (class '<urn:High>');
-        ALTER TABLE parts ATTACH PARTITION high FOR VALUES FROM (10) TO (100);
-        INSERT INTO parts VALUES ('urn:a', 1), ('urn:b', 11), ('urn:c', 12);
+    local.execute(f"""{PARTS}
         UPDATE parts SET n = n + 1;
         WITH gone AS (DELETE FROM parts WHERE n < 13 RETURNING *)
             INSERT INTO person (iri, age) TABLE gone""")

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "access/xact.h"
+#include "catalog/pg_inherits.h"
 #include "commands/defrem.h"
 #include "common/hashfn.h"
 #include "executor/executor.h"
@@ -18,6 +19,7 @@
 #include "utils/datum.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
+#include "utils/syscache.h"
 
 #include "compat.h"
 #include "fdw/modify.h"
@@ -36,6 +38,7 @@ typedef struct ModifyState
 	RowWriter *writer;
 	DatumConverter **converters;
 	MemoryContext row_context;
+	bool flushes_each_row; /* of an INSERT or COPY, for triggers to see */
 
 	/* Rows of terms: as the scan showed it, and as it will be. */
 	Term *current;
@@ -162,6 +165,7 @@ create_state(EState *estate, ResultRelInfo *target, CmdType operation)
 	table_check_access(table, rights_for(operation));
 
 	state->table = table;
+	state->flushes_each_row = target->ri_TrigDesc != NULL;
 	state->writer = row_writer_open(table, sink_open(table, estate, user, operation == CMD_UPDATE));
 	state->converters = palloc0(sizeof(DatumConverter *) * table->column_count);
 	for (int i = 0; i < table->column_count; i++)
@@ -204,16 +208,39 @@ begin_modify(ModifyTableState *node, ResultRelInfo *target, List *private, int s
 	}
 }
 
+static bool
+tree_has_triggers(Relation root)
+{
+	bool found = false;
+	ListCell *cell;
+
+	foreach(cell, find_all_inheritors(RelationGetRelid(root), NoLock, NULL))
+	{
+		HeapTuple tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(lfirst_oid(cell)));
+
+		if (!HeapTupleIsValid(tuple))
+			continue;
+		found |= ((Form_pg_class) GETSTRUCT(tuple))->relhastriggers;
+		ReleaseSysCache(tuple);
+	}
+	return found;
+}
+
 static void
 begin_insert(ModifyTableState *node, ResultRelInfo *target)
 {
 	ModifyTable *plan = castNode(ModifyTable, node->ps.plan);
+	ModifyState *state;
 
 	if (plan != NULL && plan->operation == CMD_UPDATE && target->ri_FdwState != NULL)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 				errmsg("cannot route tuples into foreign table to be updated \"%s\"",
 					   RelationGetRelationName(target->ri_RelationDesc)));
-	target->ri_FdwState = create_state(node->ps.state, target, CMD_INSERT);
+	target->ri_FdwState = state = create_state(node->ps.state, target, CMD_INSERT);
+
+	/* COPY fires the triggers of all partitions and their parents before it tells us of the end. */
+	if (plan == NULL && target->ri_RootResultRelInfo != NULL)
+		state->flushes_each_row = tree_has_triggers(target->ri_RootResultRelInfo->ri_RelationDesc);
 }
 
 /* False if this statement has already had the row. */
@@ -300,8 +327,7 @@ insert_row(EState *estate, ResultRelInfo *target, TupleTableSlot *slot, TupleTab
 	row_writer_insert(state->writer, state->row);
 	MemoryContextSwitchTo(caller);
 
-	/* Triggers must see the rows so far, and COPY fires them before it tells us of the end. */
-	if (target->ri_TrigDesc != NULL)
+	if (state->flushes_each_row)
 		row_writer_flush(state->writer);
 	return slot;
 }
@@ -349,24 +375,72 @@ end_modify(EState *estate, ResultRelInfo *target)
 		row_writer_flush(((ModifyState *) target->ri_FdwState)->writer);
 }
 
+static bool
+is_ours(const ResultRelInfo *target)
+{
+	return target->ri_FdwRoutine != NULL && target->ri_FdwRoutine->EndForeignModify == end_modify;
+}
+
+static bool
+may_change_our_tables(const EState *estate)
+{
+	ListCell *cell;
+
+	foreach(cell, estate->es_opened_result_relations)
+	{
+		const ResultRelInfo *target = lfirst(cell);
+
+		if (is_ours(target) ||
+			target->ri_RelationDesc->rd_rel->relkind == RELKIND_PARTITIONED_TABLE)
+			return true;
+	}
+	return false;
+}
+
+/* PostgreSQL does the same next, but leaves no moment between that and the triggers. */
+static void
+finish_with_queries(EState *estate)
+{
+	ListCell *cell;
+
+	estate->es_direction = ForwardScanDirection;
+	foreach(cell, estate->es_auxmodifytables)
+	{
+		TupleTableSlot *slot;
+
+		do
+		{
+			ResetPerTupleExprContext(estate);
+			slot = ExecProcNode(lfirst(cell));
+		} while (!TupIsNull(slot));
+	}
+}
+
+static void
+flush_statement(EState *estate)
+{
+	ListCell *cell;
+
+	foreach(cell, list_concat_copy(estate->es_opened_result_relations,
+								   estate->es_tuple_routing_result_relations))
+	{
+		if (is_ours(lfirst(cell)))
+			end_modify(estate, lfirst(cell));
+	}
+}
+
 /* AFTER triggers fire before EndForeignModify is called, and must see the changes. */
 static void
 flush_before_triggers(QueryDesc *query)
 {
-	MemoryContext caller = MemoryContextSwitchTo(query->estate->es_query_cxt);
-	ListCell *cell;
-
-	foreach(cell, query->estate->es_opened_result_relations)
+	if (may_change_our_tables(query->estate))
 	{
-		ResultRelInfo *target = lfirst(cell);
+		MemoryContext caller = MemoryContextSwitchTo(query->estate->es_query_cxt);
 
-		/* A WITH query may not have run to its end yet. */
-		if (target->ri_FdwRoutine != NULL &&
-			target->ri_FdwRoutine->EndForeignModify == end_modify &&
-			query->estate->es_auxmodifytables == NIL)
-			end_modify(query->estate, target);
+		finish_with_queries(query->estate);
+		flush_statement(query->estate);
+		MemoryContextSwitchTo(caller);
 	}
-	MemoryContextSwitchTo(caller);
 	(next_executor_finish != NULL ? next_executor_finish : standard_ExecutorFinish)(query);
 }
 
