@@ -298,6 +298,27 @@ def test_partitions_and_with_queries(local):
     local.execute("DROP TABLE parts")
 
 
+@pytest.mark.parametrize("has_trigger", [False, True])
+def test_a_row_that_a_statement_deletes_and_inserts_stays(either, has_trigger):
+    either.execute(f"""{ANN};
+        CREATE FOREIGN TABLE retired (iri text OPTIONS (subject 'true'),
+            name text OPTIONS (predicate '<urn:name>')) SERVER s OPTIONS (class '<urn:Retired>')""")
+    if has_trigger:
+        either.execute("""
+            CREATE OR REPLACE FUNCTION pg_temp.pass() RETURNS trigger LANGUAGE plpgsql AS
+                $$ BEGIN RETURN NEW; END $$;
+            CREATE TRIGGER pass BEFORE INSERT ON person
+                FOR EACH ROW EXECUTE FUNCTION pg_temp.pass()""")
+    either.execute("WITH gone AS (DELETE FROM person RETURNING *) "
+                   "INSERT INTO person SELECT iri, name, age + 1 FROM gone")
+    assert either.rows("SELECT name, age FROM person") == [("Ann", 31)]
+    either.execute("WITH gone AS (DELETE FROM person RETURNING *) "
+                   "INSERT INTO retired SELECT iri, name FROM gone")
+    assert stored(either) == {"ann type Retired", 'ann name "Ann"'}
+    either.execute("WITH back AS (INSERT INTO person TABLE retired) DELETE FROM retired")
+    assert stored(either) == {"ann type Person", 'ann name "Ann"'}
+
+
 def test_no_update_is_lost(local):
     local.execute(ANN)
     other = local.connect()

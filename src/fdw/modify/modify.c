@@ -154,19 +154,28 @@ rights_for(CmdType operation)
 									 ACL_INSERT | ACL_DELETE;
 }
 
+/* COPY has no plan. */
+static bool
+statement_may_delete(const PlannedStmt *statement)
+{
+	return statement != NULL &&
+		   (statement->commandType != CMD_INSERT || statement->hasModifyingCTE);
+}
+
 static ModifyState *
 create_state(EState *estate, ResultRelInfo *target, CmdType operation)
 {
 	ModifyState *state = palloc0(sizeof(ModifyState));
 	const RdfTable *table = table_get(RelationGetRelid(target->ri_RelationDesc));
 	Oid user = ExecGetResultRelCheckAsUser(target, estate);
+	bool deletes_first = statement_may_delete(estate->es_plannedstmt);
 
 	row_writer_check_table(table, operation);
 	table_check_access(table, rights_for(operation));
 
 	state->table = table;
-	state->flushes_each_row = target->ri_TrigDesc != NULL;
-	state->writer = row_writer_open(table, sink_open(table, estate, user, operation == CMD_UPDATE));
+	state->flushes_each_row = target->ri_TrigDesc != NULL && !deletes_first;
+	state->writer = row_writer_open(table, sink_open(table, estate, user, deletes_first));
 	state->converters = palloc0(sizeof(DatumConverter *) * table->column_count);
 	for (int i = 0; i < table->column_count; i++)
 		if (table->columns[i].source != COLUMN_DROPPED)
@@ -416,17 +425,27 @@ finish_with_queries(EState *estate)
 	}
 }
 
+/* Tables share triples, so one that a statement takes from one row and gives to another stays. */
 static void
 flush_statement(EState *estate)
 {
+	List *writers = NIL;
 	ListCell *cell;
 
 	foreach(cell, list_concat_copy(estate->es_opened_result_relations,
 								   estate->es_tuple_routing_result_relations))
 	{
-		if (is_ours(lfirst(cell)))
-			end_modify(estate, lfirst(cell));
+		const ResultRelInfo *target = lfirst(cell);
+
+		if (is_ours(target) && target->ri_FdwState != NULL)
+			writers = lappend(writers, ((ModifyState *) target->ri_FdwState)->writer);
 	}
+
+	/* The first writer applies its own deletions first, in the same write. */
+	for_each_from(cell, writers, 1)
+		row_writer_flush_deletions(lfirst(cell));
+	foreach(cell, writers)
+		row_writer_flush(lfirst(cell));
 }
 
 /* AFTER triggers fire before EndForeignModify is called, and must see the changes. */

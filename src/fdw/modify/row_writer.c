@@ -236,6 +236,14 @@ row_writer_update(RowWriter *writer, const Term *current, const Term *row)
 }
 
 void
+row_writer_flush_deletions(RowWriter *writer)
+{
+	if (writer->removal != NULL)
+		removal_finish(writer->removal);
+	sink_flush_deletions(writer->sink);
+}
+
+void
 row_writer_flush(RowWriter *writer)
 {
 	if (writer->removal != NULL)

@@ -28,6 +28,7 @@ extern RowWriter *row_writer_open(const RdfTable *table, Sink *sink);
 extern void row_writer_insert(RowWriter *writer, const Term *row);
 extern void row_writer_update(RowWriter *writer, const Term *current, const Term *row);
 extern void row_writer_delete(RowWriter *writer, const Term *current);
+extern void row_writer_flush_deletions(RowWriter *writer);
 extern void row_writer_flush(RowWriter *writer);
 
 /* In a class table: the quad behind a property column, or with NULL, the instance's type. */

@@ -157,12 +157,18 @@ sink_query(Sink *sink, const SparqlQuery *query)
 }
 
 void
+sink_flush_deletions(Sink *sink)
+{
+	if (sink->writer != NULL)
+		store_write_finish(sink->writer);
+	sink->writer = NULL;
+}
+
+void
 sink_flush(Sink *sink)
 {
 	if (sink->insertions != NULL)
 		quad_spool_drain(sink->insertions, insert_now, sink);
 	sink->insertions = NULL;
-	if (sink->writer != NULL)
-		store_write_finish(sink->writer);
-	sink->writer = NULL;
+	sink_flush_deletions(sink);
 }

@@ -34,6 +34,9 @@ extern bool sink_changed_quads(Sink *sink, const Term *subject, const Term *grap
 /* Asks the table's source, as the statement's scan sees it. */
 extern Solutions *sink_query(Sink *sink, const SparqlQuery *query);
 
+/* Hands over all but the insertions that wait. */
+extern void sink_flush_deletions(Sink *sink);
+
 /* Hands over everything, and releases what the sink holds.  It may be used again. */
 extern void sink_flush(Sink *sink);
 
