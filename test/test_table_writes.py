@@ -168,6 +168,20 @@ def test_a_statement_may_refer_to_the_whole_row(either):
     assert stored(either) == set()
 
 
+def test_the_whole_row_of_a_partition_or_behind_a_barrier(either):
+    either.execute(f"""BEGIN; {PARTS}
+        CREATE VIEW some_high WITH (security_barrier) AS
+            SELECT * FROM high WHERE high::text LIKE '%c)'""")
+    assert sorted(either.column(
+        "UPDATE parts p SET n = n + length(p::text) WHERE n > 9 AND now() IS NOT NULL "
+        "RETURNING n")) == [21, 22]
+    assert either.column("UPDATE some_high SET n = 30 RETURNING iri") == ["urn:c"]
+    assert either.column("DELETE FROM parts p WHERE to_jsonb(p)->>'n' = '21' RETURNING iri") == [
+        "urn:b"]
+    assert either.rows("DELETE FROM parts p USING (VALUES ('(urn:c,30)'), ('')) v (t) "
+                       "WHERE p::text = t RETURNING p.*") == [("urn:c", 30)]
+
+
 def test_a_join_changes_a_row_once(either):
     either.execute(ANN)
     assert either.execute("UPDATE person SET age = n FROM generate_series(1, 3) n") == 1

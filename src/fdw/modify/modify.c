@@ -88,7 +88,7 @@ is_updatable(Relation relation)
 	return (1 << CMD_INSERT) | (1 << CMD_UPDATE) | (1 << CMD_DELETE);
 }
 
-/* A scan can give its whole row under one type only, and the executor needs it as a record. */
+/* A join can pass on a whole row under one type only, and the executor needs it as a record. */
 static Node *
 expand_whole_rows(Node *node, void *arg)
 {

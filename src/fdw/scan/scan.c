@@ -21,6 +21,55 @@
 #include "fdw/scan/state.h"
 #include "fdw/scan/whole_row.h"
 
+static Node *
+point_at_own_type(Node *node, void *scan_tlist)
+{
+	const Var *var = node != NULL && IsA(node, Var) ? (Var *) node : NULL;
+	const Var *found;
+	ListCell *cell;
+
+	if (var == NULL || var->varno != INDEX_VAR)
+		return expression_tree_mutator(node, point_at_own_type, scan_tlist);
+
+	found = (Var *) list_nth_node(TargetEntry, scan_tlist, var->varattno - 1)->expr;
+	for_each_from(cell, (List *) scan_tlist, var->varattno - 1)
+	{
+		const Var *entry = (Var *) lfirst_node(TargetEntry, cell)->expr;
+
+		if (IsA(entry, Var) && entry->varattno == found->varattno && entry->vartype == var->vartype)
+		{
+			Var *copy = copyObject(unconstify(Var *, var));
+
+			copy->varattno = foreach_current_index(cell) + 1;
+			return (Node *) copy;
+		}
+	}
+	return node;
+}
+
+/*
+ * The scan of a target may give its whole row twice: as a record for the executor, and under its
+ * own type for the statement.  The planner points all mentions at whichever comes first.
+ */
+static void
+tell_whole_rows_apart(ForeignScanState *node)
+{
+	PlanState *state = &node->ss.ps;
+	const ForeignScan *plan = (ForeignScan *) state->plan;
+	List *planned =
+		list_make3(plan->scan.plan.targetlist, plan->scan.plan.qual, plan->fdw_recheck_quals);
+	List *mended = (List *) point_at_own_type((Node *) planned, plan->fdw_scan_tlist);
+
+	if (equal(planned, mended))
+		return;
+	if (state->ps_ProjInfo != NULL)
+		state->ps_ProjInfo =
+			ExecBuildProjectionInfo(linitial(mended), state->ps_ExprContext,
+									state->ps_ResultTupleSlot, state, state->scandesc);
+	state->qual = ExecInitQual(lsecond(mended), state);
+	node->fdw_recheck_quals = ExecInitQual(lthird(mended), state);
+}
+
 static void
 begin_scan(ForeignScanState *node, int flags)
 {
@@ -30,6 +79,8 @@ begin_scan(ForeignScanState *node, int flags)
 	ListCell *cell;
 
 	run->gives_identity = plan->scan.scanrelid > 0 && plan->fdw_scan_tlist != NIL;
+	if (run->gives_identity)
+		tell_whole_rows_apart(node);
 	foreach(cell, recipe->tables)
 		run->tables = lappend(run->tables, unconstify(RdfTable *, table_get(lfirst_oid(cell))));
 
