@@ -301,6 +301,23 @@ def test_triggers_see_routed_rows_and_with_queries(local, trigger, statement, to
     assert [notice.split()[-1] for notice in local.notices] == [str(total)]
 
 
+@pytest.mark.parametrize("table, n", [("high", "11"), ("higher", "100")])
+@pytest.mark.parametrize("returning", ["", "RETURNING *"])
+def test_a_delete_trigger_on_one_of_two_foreign_partitions(local, table, n, returning):
+    local.execute(f"""BEGIN; {PARTS}
+        CREATE FOREIGN TABLE higher PARTITION OF parts FOR VALUES FROM (100) TO (200)
+            SERVER s OPTIONS (class '<urn:Higher>');
+        ALTER FOREIGN TABLE higher ALTER iri OPTIONS (subject 'true'),
+                                   ALTER n OPTIONS (predicate '<urn:n>');
+        INSERT INTO parts VALUES ('urn:d', 100);
+        CREATE FUNCTION tell_old() RETURNS trigger LANGUAGE plpgsql AS
+            $$ BEGIN RAISE NOTICE '%', OLD.n; RETURN OLD; END $$;
+        CREATE TRIGGER tell BEFORE DELETE ON {table} FOR EACH ROW EXECUTE FUNCTION tell_old()""")
+    local.notices.clear()
+    assert local.execute(f"DELETE FROM parts WHERE n <> 12 {returning}") == 3
+    assert [notice.split()[-1] for notice in local.notices] == [n]
+
+
 def test_partitions_and_with_queries(local):
     local.execute(f"""{PARTS}
         UPDATE parts SET n = n + 1;

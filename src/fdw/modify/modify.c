@@ -31,6 +31,8 @@
 #include "store/write.h"
 
 #define IDENTITY_NAME "rdf_row"
+#define RETURNED_ROW_NAME "rdf_returned"
+#define TRIGGER_ROW_NAME "wholerow" /* PostgreSQL's own */
 
 typedef struct ModifyState
 {
@@ -109,6 +111,37 @@ expand_whole_rows(Node *node, void *arg)
 }
 
 static void
+add_whole_row(PlannerInfo *root, Index index, const char *name)
+{
+	add_row_identity_var(root, makeVar(index, InvalidAttrNumber, RECORDOID, -1, InvalidOid, 0),
+						 index, name);
+}
+
+/* Once a trigger needs the deleted rows of one foreign child, the executor wants those of all. */
+static void
+add_rows_for_triggers(PlannerInfo *root, Index index, const TriggerDesc *triggers)
+{
+	int sibling = -1;
+	ListCell *cell;
+
+	foreach(cell, root->row_identity_vars)
+	{
+		if (strcmp(lfirst_node(RowIdentityVarInfo, cell)->rowidname, TRIGGER_ROW_NAME) == 0)
+		{
+			add_whole_row(root, index, TRIGGER_ROW_NAME);
+			return;
+		}
+	}
+	if (triggers == NULL || !(triggers->trig_delete_before_row || triggers->trig_delete_after_row))
+		return;
+	while ((sibling = bms_next_member(root->leaf_result_relids, sibling)) >= 0)
+	{
+		if (planner_rt_fetch(sibling, root)->relkind == RELKIND_FOREIGN_TABLE)
+			add_whole_row(root, sibling, TRIGGER_ROW_NAME);
+	}
+}
+
+static void
 add_update_targets(PlannerInfo *root, Index index, RangeTblEntry *entry, Relation relation)
 {
 	Query *query = root->parse;
@@ -120,9 +153,10 @@ add_update_targets(PlannerInfo *root, Index index, RangeTblEntry *entry, Relatio
 	}
 	add_row_identity_var(root, makeVar(index, ROW_IDENTITY_ATTRIBUTE, BYTEAOID, -1, InvalidOid, 0),
 						 index, IDENTITY_NAME);
-	if (root->parse->commandType == CMD_DELETE && root->parse->returningList != NIL)
-		add_row_identity_var(root, makeVar(index, InvalidAttrNumber, RECORDOID, -1, InvalidOid, 0),
-							 index, "wholerow");
+	if (query->commandType == CMD_DELETE && query->returningList != NIL)
+		add_whole_row(root, index, RETURNED_ROW_NAME);
+	if (query->commandType == CMD_DELETE && index != query->resultRelation)
+		add_rows_for_triggers(root, index, relation->trigdesc);
 }
 
 /* The private list holds one flag: may a row reach us twice? */
@@ -204,7 +238,7 @@ begin_modify(ModifyTableState *node, ResultRelInfo *target, List *private, int s
 
 	inputs = outerPlanState(node)->plan->targetlist;
 	state->identity_attribute = ExecFindJunkAttributeInTlist(inputs, IDENTITY_NAME);
-	state->whole_row_attribute = ExecFindJunkAttributeInTlist(inputs, "wholerow");
+	state->whole_row_attribute = ExecFindJunkAttributeInTlist(inputs, RETURNED_ROW_NAME);
 	state->assigned_columns = to_column_set(ExecGetUpdatedCols(target, estate), state->table);
 	if (linitial_int(private))
 	{
