@@ -138,3 +138,8 @@ def test_explain_shows_the_request_and_what_it_cost(shop):
     assert planned["Remote SPARQL"].split() == shop.endpoint.requests()[0]["text"].split()
     assert (run["Remote Requests"], run["Remote Rows"]) == (1, 120)
     assert run["Remote Bytes"] > 120 * len("Product 1")
+
+
+@pytest.mark.parametrize("key", ["generate_series(1, 3)", "stock + unnest('{1,2}'::int[])"])
+def test_a_set_returning_group_key_stays_in_postgresql(shop, key):
+    shop.requests(f"SELECT {key}, maker, count(*) FROM product GROUP BY 1, 2")

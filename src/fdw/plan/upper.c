@@ -84,7 +84,7 @@ group(PlannerInfo *root, const Pushed *input, List *clauses, PathTarget *target,
 	{
 		Expr *key = clause_expr(lfirst(cell), target);
 
-		if (key == NULL)
+		if (key == NULL || expression_returns_set((Node *) key))
 			return NULL;
 		if (!is_same_for_all_rows(key))
 			selection->group_keys = list_append_unique(selection->group_keys, key);
