@@ -73,3 +73,15 @@ def test_whole_rows_come_from_a_join_over_blank_nodes(db, server):
     assert ["matches nothing" in text for text in db.notices] == [True] * (server != "rdf_local")
     assert rows(db, "SELECT to_jsonb(e) FROM emp e WHERE home IS NULL ORDER BY iri LIMIT 1") == [
         ({"iri": "urn:f", "home": None},)]
+
+
+def test_an_outer_join_makes_a_not_null_domain_null(db, server):
+    db.execute("CREATE DOMAIN required AS int NOT NULL")
+    create(db, server, "emp (iri text)", "SELECT ?iri { ?iri a <urn:Emp> }")
+    create(db, server, "zip (iri text, zip required)",
+           "SELECT ?iri ?zip { ?iri <urn:home>/<urn:zip> ?zip }")
+    create(db, server, "lacking (zip required)", "SELECT ?zip { ?iri a <urn:Emp> }")
+    join = "FROM emp LEFT JOIN zip USING (iri)"
+    assert rows(db, f"SELECT iri, zip {join}") == [("urn:e", 1), ("urn:f", None), ("urn:g", None)]
+    assert rows(db, f"SELECT zip, count(*) {join} GROUP BY 1") == [(1, 1), (None, 2)]
+    assert db.error("SELECT zip FROM lacking LEFT JOIN emp ON true").pgcode == "23502"

@@ -364,6 +364,21 @@ is_whole_query(const Pattern *pattern)
 	return pattern->kind == PATTERN_PROJECT;
 }
 
+static bool
+reads_attachment(const JoinBlock *block, Node *target)
+{
+	ListCell *cell;
+
+	if (block->attachments == NIL)
+		return false;
+	foreach(cell, pull_var_clause(target, PVC_RECURSE_AGGREGATES))
+	{
+		if (members_find(block->members, lfirst_node(Var, cell)->varno) == NULL)
+			return true;
+	}
+	return false;
+}
+
 Request *
 selection_write(const Selection *selection, List *targets)
 {
@@ -392,10 +407,14 @@ selection_write(const Selection *selection, List *targets)
 		projection = list_copy(query_projection(request->query));
 
 	foreach(cell, targets)
-		request->outputs = lappend(
-			request->outputs,
-			selection->grouped ? project_grouped(translation, lfirst(cell), &pattern, &projection) :
-								 project_column(translation, lfirst(cell), &pattern, &projection));
+	{
+		Output *output = selection->grouped ?
+							 project_grouped(translation, lfirst(cell), &pattern, &projection) :
+							 project_column(translation, lfirst(cell), &pattern, &projection);
+
+		output->may_be_absent = reads_attachment(selection->block, lfirst(cell));
+		request->outputs = lappend(request->outputs, output);
+	}
 
 	/* A table's query may select a variable that its one subquery does not. */
 	is_whole = is_whole && list_length(projection) == list_length(query_projection(request->query));

@@ -127,6 +127,7 @@ typedef struct Output
 	int32 typmod;
 	const char *name;
 	bool null_on_error;
+	bool may_be_absent; /* an outer join can make it NULL, whatever its domain says */
 } Output;
 
 #define NO_KEY (-1)

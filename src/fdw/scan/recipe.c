@@ -59,6 +59,7 @@ move_output(Tape *tape, void *item)
 	output->typmod = move_int(tape, output->typmod);
 	output->name = move_string(tape, output->name);
 	output->null_on_error = move_int(tape, output->null_on_error);
+	output->may_be_absent = move_int(tape, output->may_be_absent);
 }
 
 static void

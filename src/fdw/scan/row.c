@@ -108,7 +108,9 @@ read_aggregate(const RowReader *reader, const Field *field, const Term *solution
 static void
 convert_term(const Field *field, const Term *term, Datum *value, bool *isnull)
 {
-	if (field->output.null_on_error)
+	if (term->kind == TERM_UNBOUND && field->output.may_be_absent)
+		*isnull = true;
+	else if (field->output.null_on_error)
 		datum_try_from_term(field->converter, term, value, isnull);
 	else
 		*value = datum_from_term(field->converter, term, field->output.name, isnull);
