@@ -143,3 +143,21 @@ def test_explain_shows_the_request_and_what_it_cost(shop):
 @pytest.mark.parametrize("key", ["generate_series(1, 3)", "stock + unnest('{1,2}'::int[])"])
 def test_a_set_returning_group_key_stays_in_postgresql(shop, key):
     shop.requests(f"SELECT {key}, maker, count(*) FROM product GROUP BY 1, 2")
+
+
+@pytest.mark.parametrize("subquery", [
+    "count(*) FROM product WHERE CASE WHEN n = 0 THEN true ELSE stock > 10 / n END",
+    "count(*) FROM product WHERE t = '' OR stock = t::int",
+    "count(*) FROM product WHERE coalesce(stock, 10 / n) > 3",
+    "count(*) FROM product WHERE n <> 0 AND stock > 10 / n",
+    "stock FROM product WHERE n <> 0 AND stock = 10 / n LIMIT 1",
+    "sum(CASE WHEN stock > 100 THEN 10 / n ELSE 0 END) FROM product",
+    "sum(stock + 10 / n) FILTER (WHERE n <> 0) FROM product"])
+def test_a_parameter_does_not_fail_where_sql_would_skip_it(shop, subquery):
+    shop.requests(f"SELECT (SELECT {subquery}) FROM (VALUES (0, ''), (2, '2')) v (n, t)")
+
+
+def test_a_parameter_that_cannot_fail_or_is_not_skipped_is_sent(shop):
+    assert shop.fetched("""SELECT (SELECT count(*) FROM product
+                                   WHERE (n IS NULL OR stock = n) AND price > 10 / n)
+                           FROM (VALUES (1), (2)) v (n)""") == 2

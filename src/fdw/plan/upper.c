@@ -230,6 +230,10 @@ push_limit(PlannerInfo *root, const Pushed *input, RelOptInfo *rel, FinalPathExt
 		!is_known_before_scan(query->limitOffset) || !is_known_before_scan(query->limitCount))
 		return;
 
+	/* This scan would not stand below a test of the conditions that are the same for all rows. */
+	if (root->hasPseudoConstantQuals && !selection_is_safe(&input->selection))
+		return;
+
 	/* The rows that OFFSET skips are computed all the same, with whatever effects that has. */
 	if (query->limitOffset != NULL && contain_volatile_functions((Node *) target->exprs))
 		return;

@@ -245,7 +245,30 @@ selection_accepts_condition(const Selection *selection, Expr *condition)
 
 	if (selection->grouped && grouping_translate(translation, selection, pattern_bgp(NIL)) == NULL)
 		return false;
-	return condition_translate(translation, condition, false) != NULL;
+	return !guard_is_needed((Node *) condition, false) &&
+		   condition_translate(translation, condition, false) != NULL;
+}
+
+/* PostgreSQL tests a condition that is the same for all rows first, but only above a plain scan. */
+static bool
+loses_guard(const Selection *selection)
+{
+	List *computed = list_concat_copy(selection->group_keys, selection->aggregates);
+	List *conditions = NIL;
+	bool is_gated = false;
+	ListCell *cell;
+
+	foreach(cell, selection->order)
+		computed = lappend(computed, ((SortKey *) lfirst(cell))->expr);
+	foreach(cell, selection->block->conditions)
+	{
+		if (translation_is_outside_value(lfirst(cell)))
+			is_gated = true;
+		else
+			conditions = lappend(conditions, lfirst(cell));
+	}
+	return guard_is_needed((Node *) (is_gated ? list_concat(computed, conditions) : computed),
+						   is_gated);
 }
 
 bool
@@ -256,7 +279,7 @@ selection_is_safe(const Selection *selection)
 
 	if (selection->grouped && grouping_translate(translation, selection, pattern_bgp(NIL)) == NULL)
 		return false;
-	return translate_order(translation, selection, &order);
+	return !loses_guard(selection) && translate_order(translation, selection, &order);
 }
 
 static int

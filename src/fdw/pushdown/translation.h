@@ -275,4 +275,9 @@ extern bool grouping_ignores_duplicates(const Selection *selection);
 extern List *grouping_implied_conditions(const Selection *selection);
 extern const Grouped *grouping_find(Translation *translation, Expr *expr);
 
+/* guard.c */
+
+/* Might a parameter fail in a part that SQL can skip?  With "is_guarded", it can skip all. */
+extern bool guard_is_needed(Node *exprs, bool is_guarded);
+
 #endif
