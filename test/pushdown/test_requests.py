@@ -161,3 +161,11 @@ def test_a_parameter_that_cannot_fail_or_is_not_skipped_is_sent(shop):
     assert shop.fetched("""SELECT (SELECT count(*) FROM product
                                    WHERE (n IS NULL OR stock = n) AND price > 10 / n)
                            FROM (VALUES (1), (2)) v (n)""") == 2
+
+
+@pytest.mark.parametrize("condition", [
+    "price > (SELECT 1 / 3.0)", "price * (SELECT 1 / 3.0) < 5", "price <> (SELECT 1e-40)",
+    "price < (SELECT 1e40)", "stock > (SELECT '-9223372036854775808'::bigint)",
+    "stock > '-9223372036854775808'::bigint"])
+def test_a_number_with_more_digits_than_the_endpoint_holds(shop, condition):
+    shop.requests(f"SELECT count(*) FROM product WHERE {condition}")

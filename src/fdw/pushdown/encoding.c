@@ -249,6 +249,14 @@ encoding_apply_to_array(const Encoding *encoding, Datum array)
 	return distinct;
 }
 
+bool
+encoding_is_long_numeral(const Term *term)
+{
+	return term->kind == TERM_LITERAL &&
+		   (term->datatype == DT_DECIMAL || term->datatype == DT_INTEGER) &&
+		   term->text.len > PORTABLE_DIGITS + 1;
+}
+
 static bool
 day_is_portable(int64 day)
 {
@@ -260,6 +268,9 @@ encoding_is_ordinary(const Encoding *encoding, Datum value)
 {
 	switch (datum_native_type(encoding->type))
 	{
+		case NATIVE_INT8:
+			/* An endpoint may read the digits before the sign, and overflow. */
+			return encoding->is_local || DatumGetInt64(value) != PG_INT64_MIN;
 		case NATIVE_FLOAT4:
 			return isfinite(DatumGetFloat4(value));
 		case NATIVE_FLOAT8:

@@ -60,4 +60,7 @@ extern Term encoding_nothing(void);
 extern Term encoding_placeholder(int number);
 extern int encoding_placeholder_number(const Term *term);
 
+/* Has it more digits than every endpoint can compute with? */
+extern bool encoding_is_long_numeral(const Term *term);
+
 #endif

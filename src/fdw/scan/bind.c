@@ -17,6 +17,7 @@ typedef struct Binder
 {
 	VarTable *vars;
 	RemoteServer *remote;
+	List *parameters;
 	int count;
 	List **terms; /* by parameter: none for NULL, and any number for an array */
 } Binder;
@@ -62,6 +63,21 @@ term_expr(const Binder *binder, const Term *term)
 									   expr_constant(*term);
 }
 
+/* An endpoint that cannot hold so many digits fails on the sum, and takes the nearest double. */
+static SparqlExpr *
+scalar_expr(const Binder *binder, const Term *placeholder, const Term *term)
+{
+	const Parameter *parameter =
+		list_nth(binder->parameters, encoding_placeholder_number(placeholder));
+
+	if (binder->remote == NULL || parameter->encoding.kind != ENCODE_VALUE ||
+		!encoding_is_long_numeral(term) ||
+		remote_server_has_quirk(binder->remote, QUIRK_ABORTS_ON_ERROR))
+		return term_expr(binder, term);
+	return expr_call2(FN_COALESCE, expr_call2(FN_ADD, expr_constant(*term), expr_integer(0)),
+					  expr_constant(term_literal(term->text, DT_DOUBLE)));
+}
+
 static SparqlExpr *
 bind_list(Mutator *mutator, const SparqlExpr *test, List *terms)
 {
@@ -83,7 +99,7 @@ bind_expr(Mutator *mutator, const SparqlExpr *expr)
 	List *terms;
 
 	if (expr->kind == EXPR_CONSTANT && find_terms(binder, &expr->term, &terms))
-		return terms != NIL ? term_expr(binder, linitial(terms)) :
+		return terms != NIL ? scalar_expr(binder, &expr->term, linitial(terms)) :
 							  expr_variable(vars_add_hidden(binder->vars));
 
 	if ((expr_is_call(expr, FN_IN) || expr_is_call(expr, FN_NOT_IN)) &&
@@ -189,7 +205,7 @@ bind_parameters(const SparqlQuery *query, List *parameters, const NullableDatum 
 				RemoteServer *remote)
 {
 	SparqlQuery *bound = palloc(sizeof(SparqlQuery));
-	Binder binder = {.remote = remote, .count = list_length(parameters)};
+	Binder binder = {.remote = remote, .parameters = parameters, .count = list_length(parameters)};
 	Mutator mutator = {.pattern = bind_pattern, .expr = bind_expr, .arg = &binder};
 
 	*bound = *query;
