@@ -85,3 +85,16 @@ def test_an_outer_join_makes_a_not_null_domain_null(db, server):
     assert rows(db, f"SELECT iri, zip {join}") == [("urn:e", 1), ("urn:f", None), ("urn:g", None)]
     assert rows(db, f"SELECT zip, count(*) {join} GROUP BY 1") == [(1, 1), (None, 2)]
     assert db.error("SELECT zip FROM lacking LEFT JOIN emp ON true").pgcode == "23502"
+
+
+def test_booleans_have_an_order(db, server):
+    create(db, server, "t (v boolean)", "SELECT ?v { VALUES ?v { true false } }")
+    assert rows(db, "SELECT v FROM t WHERE v < true") == [(False,)]
+    assert rows(db, "SELECT v FROM t WHERE v >= (SELECT false)") == [(False,), (True,)]
+    assert db.column("SELECT v FROM t ORDER BY v") == [False, True]
+
+
+def test_the_end_of_the_day_is_not_its_start(db, server):
+    create(db, server, "t (v time)", 'SELECT ?v { VALUES ?v { "00:00:00" "12:00:00" } }')
+    assert db.value("SELECT count(*) FROM t WHERE v < (SELECT time '24:00')") == 2
+    assert db.value("SELECT count(*) FROM t WHERE v = ANY (ARRAY(SELECT time '24:00'))") == 0

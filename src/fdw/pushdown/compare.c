@@ -328,7 +328,7 @@ compare_test(Translation *translation, int strategy, Expr *left, Expr *right, Oi
 
 	if (is_equality)
 		test = equality(translation, a, b, left, right, negated);
-	else if (a->type == NATIVE_RDFTERM ||
+	else if (a->type == NATIVE_RDFTERM || (a->type == NATIVE_BOOLEAN && !translation->is_local) ||
 			 (a->type == NATIVE_TEXT && !text_sorts_by_code_point(collation)))
 		return NULL;
 	else
@@ -365,7 +365,7 @@ compare_list_test(Translation *translation, Expr *left, Expr *array)
 												translation_as_constant(array) == NULL &&
 												translation_key_number(array) == NO_KEY)))
 		return NULL;
-	if (operand->nan != NULL && translation_as_constant(array) == NULL &&
+	if ((operand->nan != NULL || type == NATIVE_TIME) && translation_as_constant(array) == NULL &&
 		translation_key_number(array) == NO_KEY)
 		return NULL;
 

@@ -124,7 +124,8 @@ outside_operand(Translation *translation, Expr *expr)
 	SparqlExpr *value;
 	Operand *operand;
 
-	if (!type_has_values(translation, type))
+	/* A time may turn out to be 24:00, which to XML Schema is 00:00. */
+	if (!type_has_values(translation, type) || (type == NATIVE_TIME && !is_known))
 		return NULL;
 	if (IsA(expr, Const) && ((Const *) expr)->constisnull && translation_has_errors(translation))
 		return operand_make(type, translation_null(translation), expr_boolean(false));
