@@ -14,7 +14,8 @@ QUERIES = {
     "Group": "SELECT (SUM(?k) AS ?n) { SELECT (COUNT(*) AS ?k) { ?s ?p ?o } GROUP BY ?o ?s }",
     "Distinct computed terms": "SELECT (COUNT(DISTINCT CONCAT(STR(?s), STR(?p))) AS ?n) "
                                "{ ?s ?p ?o }",
-    "Path": "SELECT (COUNT(*) AS ?n) { { SELECT ?s { ?s a ?class } LIMIT 1 } ?s (!<a:p>|^!<a:p>)+ ?o }",
+    "Path": "SELECT (COUNT(*) AS ?n) { { SELECT ?s { ?s a ?class } LIMIT 1 } "
+            "?s (!<a:p>|^!<a:p>)+ ?o }",
     "Hash join": "SELECT (COUNT(*) AS ?n) { { SELECT DISTINCT ?s ?o { ?s ?p ?o } } "
                  "{ SELECT DISTINCT ?o ?s { ?s ?q ?o } } }",
 }
