@@ -224,6 +224,13 @@ def test_negation_and_paths_see_inferred_triples(db, regime):
     assert select(db, regime, ":b ^:parent|:parent ?x") == [":a", ":c"]
 
 
+@pytest.mark.parametrize("path", [":like", ":like+", ":like*", "(!:code)+"])
+def test_a_path_sees_what_is_transitive_through_a_literal(db, path):
+    update(db, """INSERT DATA { :like a owl:TransitiveProperty, owl:SymmetricProperty .
+                                :a :like 1 . :b :like 1 }""")
+    assert select(db, "owl-rl", f":a {path} ?x FILTER (?x = :b)") == [":b"]
+
+
 @pytest.mark.parametrize("regime", ["rdfs", "owl-rl"])
 def test_a_foreign_table_follows_writes_and_stores_nothing(db, regime):
     update(db, "INSERT DATA { :rex a :Dog . :tom :purrs true }")

@@ -77,7 +77,24 @@ with_inferred_pairs(const Knowledge *knowledge, const PropertyPath *link, TermId
 	return copy;
 }
 
-/* Right under + or *, what follows by transitivity is found anyway. */
+/* The rules can go on from a literal, but a path cannot. */
+static bool
+has_literal_subject(const Knowledge *knowledge, TermId property)
+{
+	FactSearch search =
+		facts_search(&knowledge->facts, triple_of(UNBOUND_ID, property, UNBOUND_ID), false);
+	const Fact *fact;
+
+	while ((fact = facts_next(&search)) != NULL)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (id_tag(fact->triple.ids[QUAD_SUBJECT]) > ID_IRI)
+			return true;
+	}
+	return false;
+}
+
+/* Right under + or *, what follows by transitivity is found anyway, unless by way of a literal. */
 static PropertyPath *
 expand_part(const Expander *expander, PropertyPath *path, bool is_repeated)
 {
@@ -94,7 +111,8 @@ expand_part(const Expander *expander, PropertyPath *path, bool is_repeated)
 		return expand_path(expander, path);
 
 	if (expander->regime == ENTAILMENT_OWL_RL)
-		return with_inferred_pairs(knowledge, path, property, !is_repeated);
+		return with_inferred_pairs(knowledge, path, property,
+								   !is_repeated || has_literal_subject(knowledge, property));
 	return path->kind == PATH_LINK ? with_subproperties(knowledge, path, property) : path;
 }
 
