@@ -112,6 +112,7 @@ TYPES = [
     ("text", "1", ":one"),
     ("text", "[]", ":one"),
     ("text", '"2024-01-01"^^xsd:date', '"99999999-01-01"^^xsd:date'),
+    ("text", '"300000-01-01"^^xsd:date', '"2024-01-01T10:00:00"^^xsd:dateTime'),
     ("text", '"1"^^:USD', '"1"^^:EUR'),
 ]
 
@@ -196,6 +197,13 @@ def test_what_the_sample_misses_is_found(tx, oxigraph):
     requests = [request["text"] for request in oxigraph.requests()]
     assert len(requests) == 5 and all("LIMIT" in text for text in requests)
     check_nothing_vanished(tx)
+
+
+def test_a_long_number_that_the_sample_misses_is_not_rounded(tx, oxigraph):
+    numbers = ["1", "9", "2.5e0", *range(100, 400), "5234567890123456789", *range(600, 900)]
+    Source(tx, oxigraph).load("".join(f":i{i} a :T ; :n {n} . " for i, n in enumerate(numbers)))
+    run_import(tx, "sample_size '3'")
+    assert tx.value("SELECT max(n)::text FROM t") == "5234567890123456789"
 
 
 def test_an_endpoint_that_refuses_whole_scans_gets_no_filters(tx, oxigraph):

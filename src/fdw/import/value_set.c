@@ -123,7 +123,10 @@ types_for_quantity(Str text)
 	return points == 0 ? FOR_INTEGERS : points == 1 ? FOR_DECIMALS : 0;
 }
 
-/* Drops the narrowest types until one takes the term.  The wider ones then do too. */
+/*
+ * Drops the narrowest types until one takes the term.  The wider ones then do too, except that
+ * dates go on for longer than timestamps.
+ */
 static bits32
 narrow_down(ValueJudge *judge, const Term *term, bits32 types)
 {
@@ -132,9 +135,10 @@ narrow_down(ValueJudge *judge, const Term *term, bits32 types)
 		Datum value;
 		bool isnull;
 
-		if ((types & 1U << i) && datum_try_from_term(judge->converters[i], term, &value, &isnull))
+		if (!(types & 1U << i) || !datum_try_from_term(judge->converters[i], term, &value, &isnull))
+			types &= ~(1U << i);
+		else if (i != AS_DATE)
 			break;
-		types &= ~(1U << i);
 	}
 	return types;
 }
@@ -181,6 +185,8 @@ value_set_widen(ValueSet *set, int longest)
 		set->types &= ~AS(INTEGER);
 	if (set->has_quantities || longest > BIGINT_DIGITS)
 		set->types &= ~AS(BIGINT);
+	if ((set->types & AS(DECIMAL)) && longest > DBL_DIG)
+		set->types &= ~AS(DOUBLE);
 }
 
 void
