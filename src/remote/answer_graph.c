@@ -71,12 +71,17 @@ static bool
 ends_with_banner(Str end)
 {
 	int start;
+	Str line;
 
 	while (end.len > 0 && isspace((unsigned char) end.data[end.len - 1]))
 		end.len--;
 	for (start = end.len; start > 0 && end.data[start - 1] != '\n';)
 		start--;
-	return str_starts_with(str_make(end.data + start, end.len - start), STR("##"));
+	line = str_skip(end, start);
+
+	/* The last line of a long literal may start like that too. */
+	return str_starts_with(line, STR("##")) && str_find(line, STR("\"\"\"")) < 0 &&
+		   str_find(line, STR("'''")) < 0;
 }
 
 static void

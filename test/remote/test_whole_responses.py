@@ -53,6 +53,13 @@ def test_no_graph_is_taken_from(direct, endpoint, reply, cause):
     assert cause in str(direct.error("SELECT rdf.load(%s)", [endpoint.url]))
 
 
+@pytest.mark.parametrize("quotes", ['"""', "'''"])
+def test_a_heading_in_the_last_literal_is_no_error_notice(direct, endpoint, quotes):
+    endpoint.script(Reply(f"<urn:a> <urn:b> {quotes}x\n## Notes{quotes} .\n",
+                          media_type="text/turtle"))
+    assert direct.value(construct(direct, endpoint)) == 1
+
+
 def test_an_update_that_is_answered_with_an_error(direct, endpoint):
     server = create_server(direct, endpoint.url, update_endpoint=endpoint.url)
     update = f"SELECT rdf.update('CLEAR ALL', server => '{server}')"
