@@ -44,6 +44,17 @@ def test_empty_graphs_exist(tx):
     assert tx.error("SELECT rdf.update('CREATE GRAPH <x:a>')").pgcode == "42710"
 
 
+@pytest.mark.parametrize("others", [0, 20000], ids=["in memory", "spilled"])
+def test_a_graph_outlasts_a_quad_that_the_same_request_deletes(tx, others):
+    filler = "INSERT DATA { %s }" % " ".join(f":s{n} :p {n} ." for n in range(others))
+    tx.execute("SET LOCAL maintenance_work_mem = '1MB'")
+    update(tx, ";".join(f"INSERT DATA {{ GRAPH {graph} {{ :s :p 1 }} }}; {filler};"
+                        f"DELETE DATA {{ GRAPH {graph} {{ :s :p 1 }} GRAPH :never {{ :s :p 1 }} }}"
+                        for graph in (":a", ":b")))
+    assert values(tx, "GRAPH ?o {}") == ["x:a", "x:b"]
+    assert tx.value("SELECT rdf.verify()")
+
+
 def test_with_replaces_only_the_default_graph(tx):
     update(tx, """INSERT DATA { :a :p 0 GRAPH :other { :a :p 1 } };
                   WITH :new INSERT { :a :p ?o }

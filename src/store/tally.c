@@ -66,6 +66,8 @@ add_changes(Tally *tally, Store *store, const Difference *difference, ChangeArra
 		return;
 	if (existed)
 		changes_add(changes, old, true);
+	else if (tally->tree == TREE_GRAPHS)
+		tally->edit->contents_changed = true;
 	if (tally->tree == TREE_GRAPHS || new.column[TALLY_QUADS] > 0)
 		changes_add(changes, new, false);
 }

@@ -20,6 +20,7 @@ struct StoreWriter
 	MemoryContext context;
 	Batch *batch; /* NULL if nothing is buffered */
 	WriteCounts counts;
+	bool deletes; /* store_delete() has been called */
 
 	/* From the first spilled batch until the changes are applied. */
 	bool spilling;
@@ -27,10 +28,10 @@ struct StoreWriter
 	StoreEdit edit;
 	Spill *hashes;
 	Spill *orders[QUAD_ORDER_COUNT];
+	Tally graphs;
 
 	/* While they are applied. */
 	Tally predicates;
-	Tally graphs;
 	ClosureWatch *watch;
 };
 
@@ -144,11 +145,27 @@ begin_spilling(StoreWriter *writer)
 	begin_edit(writer);
 	writer->edit.finish_early = flush;
 	writer->edit.arg = writer;
+	tally_begin(&writer->graphs, &writer->edit, TREE_GRAPHS);
 	writer->hashes = spill_create(true);
 	for (int order = 0; order < QUAD_ORDER_COUNT; order++)
 		writer->orders[order] = spill_create(false);
 	writer->spilling = true;
 	MemoryContextSwitchTo(caller);
+}
+
+/* An insertion creates its graph even if a deletion cancels it, and so no tree ever sees it. */
+static void
+note_graphs(StoreWriter *writer)
+{
+	const Batch *batch = writer->batch;
+
+	for (int i = 0; i < batch->quad_count && writer->deletes; i++)
+	{
+		uint32 graph = batch->quads[i].term[QUAD_GRAPH];
+
+		if (graph != 0 && !(graph & BATCH_REMOVE))
+			tally_add(&writer->graphs, batch->terms[graph].id, TALLY_QUADS, 0);
+	}
 }
 
 static void
@@ -163,6 +180,7 @@ spill_batch(StoreWriter *writer)
 	batch_resolve(batch, &writer->edit, writer->hashes, &hashes);
 	spill_add(writer->hashes, changes_sorted(&hashes));
 	changes_free(&hashes);
+	note_graphs(writer);
 	batch_sort(batch, spill_order, writer);
 	MemoryContextSwitchTo(caller);
 	writer->spilled_memory += batch->memory;
@@ -247,10 +265,11 @@ flush(void *arg)
 	{
 		begin_edit(writer);
 		resolve_in_memory(writer, batch);
+		tally_begin(&writer->graphs, edit, TREE_GRAPHS);
+		note_graphs(writer);
 	}
 
 	tally_begin(&writer->predicates, edit, TREE_PREDICATES);
-	tally_begin(&writer->graphs, edit, TREE_GRAPHS);
 	writer->watch = watch_begin(edit);
 	if (writer->spilling)
 		apply_spilled_orders(writer);
@@ -319,6 +338,11 @@ store_insert(StoreWriter *writer, const Term quad[QUAD_WIDTH])
 void
 store_delete(StoreWriter *writer, const Term quad[QUAD_WIDTH])
 {
+	/* Writers that only insert are spared note_graphs(), so what has spilled went unnoted. */
+	if (!writer->deletes && writer->spilling)
+		flush(writer);
+	writer->deletes = true;
+
 	/* An unbound term becomes the id of the default graph, which is in no triple. */
 	batch_add_terms(current_batch(writer), quad, true);
 }
