@@ -81,6 +81,19 @@ def test_literal_of_50_megabytes(capped):
     assert capped.value("SELECT octet_length(rdf.results('SELECT * { ?s ?p ?o }', 'json'))") > 5e7
 
 
+def test_long_terms_that_a_join_repeats(capped):
+    """A copy for each row of a batch would pass the cap."""
+    load(capped, "<a:s%1$s> <a:p> <a:o> .", 2000)
+    capped.execute("SELECT rdf.load_data(format('<a:s> <a:long> \"%s\" .', repeat(c, 2000000)))"
+                   " FROM unnest(ARRAY['a', 'b']) c")
+    capped.execute("SET work_mem = '64kB'; SET sparql_fdw.enable_join_order = off")
+    computed = "{ SELECT (UCASE(?v) AS ?text) { :s :long ?v } LIMIT 2 }"
+    test = "FILTER (!STRSTARTS(?text, STR(?s)))"
+    assert count(capped, f"{computed} ?s :p :o {test}") == 4000
+    assert count(capped, f"?s :p :o {computed} {test}") == 4000
+    assert count(capped, f"?s :p :o . :s :long ?text {test}") == 4000
+
+
 def test_path_of_a_million_steps(capped):
     load(capped, "<a:n%1$s> <a:p> <a:n%2$s> .", 1_000_000)
     assert count(capped, ":n0 :p+ ?end") == 1_000_000

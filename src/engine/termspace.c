@@ -22,6 +22,9 @@
 /* Stored terms are remembered only to save lookups, so there is no need to keep them all. */
 #define MAX_REMEMBERED_STORED_TERMS 4096
 
+/* A join repeats terms.  One that is this long is decoded once for all its rows in a batch. */
+#define LONG_TERM_BYTES 4096
+
 typedef struct KnownTerm
 {
 	const Term *term;
@@ -201,13 +204,39 @@ local_term(const TermSpace *space, TermId id)
 							  (int) number);
 }
 
+/* An earlier position that has the same id: the last, or one of those listed.  -1 if none. */
+static inline int
+find_repeat(const TermId *ids, int position, const List *listed)
+{
+	ListCell *cell;
+
+	if (position > 0 && ids[position - 1] == ids[position])
+		return position - 1;
+	foreach(cell, listed)
+		if (ids[lfirst_int(cell)] == ids[position])
+			return lfirst_int(cell);
+	return -1;
+}
+
 void
 termspace_decode(TermSpace *space, const TermId *ids, int count, Term *terms)
 {
-	store_decode(space->store, ids, count, terms);
+	List *long_terms = NIL;
+
 	for (int i = 0; i < count; i++)
-		if (id_is_local(ids[i]))
+	{
+		int earlier = find_repeat(ids, i, long_terms);
+
+		if (earlier >= 0)
+			terms[i] = terms[earlier];
+		else if (id_is_local(ids[i]))
 			terms[i] = local_term(space, ids[i]);
+		else
+			store_decode(space->store, &ids[i], 1, &terms[i]);
+		if (earlier < 0 && terms[i].text.len >= LONG_TERM_BYTES)
+			long_terms = lappend_int(long_terms, i);
+	}
+	list_free(long_terms);
 }
 
 void
