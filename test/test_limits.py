@@ -94,6 +94,13 @@ def test_long_terms_that_a_join_repeats(capped):
     assert count(capped, f"?s :p :o . :s :long ?text {test}") == 4000
 
 
+def test_minus_on_a_variable_that_is_mostly_unbound(capped):
+    load(capped, "<a:s%1$s> <a:p> <a:s%2$s> .", 300_000)
+    few = "OPTIONAL { ?s :p ?x FILTER (?s = :s0) }"
+    assert count(capped, f"?s :p ?o {few} MINUS {{ ?x :p ?y }}") == 299_999
+    assert count(capped, f"?x :p ?y MINUS {{ ?s :p ?o {few} }}") == 299_999
+
+
 def test_path_of_a_million_steps(capped):
     load(capped, "<a:n%1$s> <a:p> <a:n%2$s> .", 1_000_000)
     assert count(capped, ":n0 :p+ ?end") == 1_000_000

@@ -44,6 +44,18 @@ free_table(Joiner *joiner)
 	self->table = NULL;
 }
 
+/* Under MINUS, a row that binds no shared variable would be compared with all, and match none. */
+static inline bool
+row_can_match(const HashJoinOp *self)
+{
+	if (self->overlap == NULL)
+		return true;
+	for (int i = 0; i < self->nshared; i++)
+		if (self->ids[i] != UNBOUND_ID && bms_is_member(self->vars[i], self->overlap))
+			return true;
+	return false;
+}
+
 static void
 build_table(HashJoinOp *self)
 {
@@ -61,7 +73,8 @@ build_table(HashJoinOp *self)
 		for (int row = 0; row < batch->count; row++)
 		{
 			batch_get_row(batch, row, self->vars, self->width, self->ids);
-			join_table_add(self->table, self->ids);
+			if (row_can_match(self))
+				join_table_add(self->table, self->ids);
 		}
 	}
 	join_table_finish(self->table);
@@ -111,6 +124,11 @@ probe_batch(Joiner *joiner)
 		if (!self->probing)
 		{
 			batch_get_row(self->base.in, self->base.row, self->vars, self->nshared, self->ids);
+			if (!row_can_match(self))
+			{
+				self->base.row++;
+				continue;
+			}
 			self->probe = join_table_probe(self->table, self->ids);
 			self->probing = true;
 		}
