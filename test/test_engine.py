@@ -88,6 +88,17 @@ CASES = {
         "SELECT ?n { ?i :n ?n FILTER NOT EXISTS { ?j :owner ?i; :size ?s FILTER(?s < 50) } }",
         "n int",
         [(n,) for n in set(range(ITEMS)) - {i.owner for i in items if i.size in range(50)}]),
+    "optional that only an equality connects": (
+        "SELECT ?n ?s { ?i :n ?n; :owner ?o OPTIONAL { ?j :size ?s FILTER(?j = ?o) }"
+        " FILTER(?n < 200) }", "n int, s int", [(i.n, items[i.owner].size) for i in items[:200]]),
+    "not exists that only an equality connects": (
+        "SELECT ?n { ?i :n ?n FILTER(?n < 200)"
+        " FILTER NOT EXISTS { ?j :ownerNumber ?m FILTER(?n = ?m) } }", "n int",
+        [(n,) for n in set(range(200)) - {i.owner for i in items}]),
+    "minus on a variable that may be unbound on either side": (
+        "SELECT ?n { ?i :n ?n OPTIONAL { ?i :size ?s }"
+        " MINUS { ?j :n ?m FILTER(?m < 50) OPTIONAL { ?j :size ?s } } }", "n int",
+        [(i.n,) for i in items if i.size is None or i.size not in {j.size for j in items[:50]}]),
     "minus": (
         "SELECT ?n { ?i :n ?n MINUS { ?i :tag ?t } }", "n int",
         [(i.n,) for i in items if not i.tags]),
@@ -300,9 +311,17 @@ def test_equality_filters_become_lookups(store):
     assert "Hash Join on" in plan(store, CASES["join on computed keys"][0])
 
 
-def test_equal_values_in_different_terms_are_not_joined_as_terms(store):
-    assert len(select(store, "SELECT ?v { :odd :mixed ?v . ?i :n ?n FILTER(?v = ?n) }",
-                      "v text")) == 5
+@pytest.mark.parametrize("keyword", ["optional", "not exists"])
+def test_equality_with_an_outer_variable_makes_no_cross_product(store, keyword):
+    steps = plan(store, CASES[f"{keyword} that only an equality connects"][0], run=True)
+    assert max(map(int, re.findall(r"actual=(\d+)", steps))) <= ITEMS
+
+
+@pytest.mark.parametrize("pattern", [
+    "?i :n ?n FILTER(?v = ?n)", "OPTIONAL { ?i :n ?n FILTER(?v = ?n) } FILTER BOUND(?i)",
+    "FILTER EXISTS { ?i :n ?n FILTER(?v = ?n) }"])
+def test_equal_values_in_different_terms_are_not_joined_as_terms(store, pattern):
+    assert len(select(store, f"SELECT ?v {{ :odd :mixed ?v . {pattern} }}", "v text")) == 5
 
 
 def test_range_filter_reads_only_its_range(store):

@@ -321,3 +321,77 @@ equality_join_members(Execution *exec, Logical *block, Tail *filter)
 		join_on_computed_key(exec, block, left, right))
 		filter->selectivity = 1;
 }
+
+/* Like merge_variables(), for a kept variable that only the outer block binds. */
+static bool
+merge_with_outer(Logical *inner, const Logical *outer, Formula *kept, const Formula *replaced)
+{
+	if (!some_member_binds(outer, kept->var) || connected_members(inner, kept->mentions) != NIL ||
+		!only_in_triples(inner, replaced->var))
+		return false;
+	substitute_in_quads(inner, replaced->var, (Slot){kept->var});
+	inner->tails = lcons(tail_extend(replaced->var, kept), inner->tails);
+	inner->certain = bms_union(inner->certain, kept->mentions);
+	inner->possible = bms_union(inner->possible, kept->mentions);
+	inner->mentions = bms_union(inner->mentions, kept->mentions);
+	return true;
+}
+
+static bool
+join_inner_block(Execution *exec, const Logical *outer, Logical *inner, Tail *filter)
+{
+	const Formula *test = filter->formula;
+	Logical both = {LOGICAL_BLOCK};
+
+	if (filter->kind != TAIL_FILTER ||
+		(!formula_is_builtin(test, FN_SAME_TERM) && !formula_is_builtin(test, FN_EQUAL)) ||
+		test->args[0]->kind != FORMULA_VARIABLE || test->args[1]->kind != FORMULA_VARIABLE)
+		return false;
+	both.inputs = list_concat_copy(outer->inputs, inner->inputs);
+	if (!tests_identity(exec, &both, test) ||
+		!(merge_with_outer(inner, outer, test->args[0], test->args[1]) ||
+		  merge_with_outer(inner, outer, test->args[1], test->args[0])))
+		return false;
+	filter->selectivity = 1;
+	return true;
+}
+
+static void
+join_optional(Execution *exec, const Logical *block, Tail *optional)
+{
+	ListCell *cell;
+
+	foreach(cell, optional->conditions)
+	{
+		Logical *inner = optional->pattern;
+		Tail *condition = lfirst(cell);
+
+		if (inner->kind == LOGICAL_QUAD)
+			inner = block_join(block_empty(), inner);
+
+		/* The pattern's own tails must go on seeing the outer variable as unbound. */
+		if (inner->kind == LOGICAL_BLOCK && !bms_overlap(condition->reads, inner->sensitive) &&
+			join_inner_block(exec, block, inner, condition))
+			optional->pattern = inner;
+	}
+}
+
+void
+equality_join_nested(Execution *exec, const Logical *block, Tail *tail)
+{
+	ListCell *cell;
+	ListCell *filter;
+
+	if (tail->kind == TAIL_OPTIONAL)
+		join_optional(exec, block, tail);
+	if (tail->formula == NULL)
+		return;
+	foreach(cell, tail->formula->exists)
+	{
+		Logical *inner = ((Formula *) lfirst(cell))->pattern;
+		List *tails = list_copy(inner->tails);
+
+		foreach(filter, tails)
+			join_inner_block(exec, block, inner, lfirst(filter));
+	}
+}

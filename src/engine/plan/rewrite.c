@@ -129,6 +129,8 @@ rewrite_block(Execution *exec, Logical *block)
 	ListCell *cell;
 	ListCell *member;
 
+	foreach(cell, block->tails)
+		equality_join_nested(exec, block, lfirst(cell));
 	foreach(cell, filters)
 	{
 		CHECK_FOR_INTERRUPTS();
