@@ -214,6 +214,18 @@ def test_computed_terms_spill_too(store):
     assert "temp_file_limit" in str(store.error("SELECT rdf.rows(%s)", [PREFIX + query]))
 
 
+def test_a_spilled_term_that_comes_again_is_sought_only_until_found(store):
+    rounds = 12
+    query = ("SELECT (COUNT(DISTINCT UCASE(?name)) AS ?c) { %s }"
+             % " UNION ".join(["{ ?i :name ?name }"] * rounds))
+    store = store.connect()
+    store.execute(LITTLE_MEMORY + "; SET sparql_fdw.enable_id_expressions = off")
+    assert select(store, query, "c int") == [(ITEMS,)]
+    (run,) = store.value("EXPLAIN (ANALYZE, BUFFERS, FORMAT JSON) SELECT rdf.rows(%s)",
+                         [PREFIX + query])
+    assert run["Plan"]["Temp Read Blocks"] < 1.25 * rounds * ITEMS
+
+
 @pytest.mark.parametrize("settings", ["RESET ALL", LITTLE_MEMORY])
 def test_sort_agrees_with_the_order_of_rdfterm(db, settings):
     """Keys of every rank that share prefixes, end in NULs, and differ only in their language."""

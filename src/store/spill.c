@@ -281,12 +281,34 @@ spill_add(Spill *spill, ChangeStream *changes)
 	MemoryContextSwitchTo(caller);
 }
 
+/* The first block that does not end before the value. */
+static const BlockPlace *
+find_place(const Run *run, uint64 value)
+{
+	int low = 0;
+
+	for (int high = run->block_count; low < high;)
+	{
+		int middle = low + (high - low) / 2;
+
+		if (run->places[middle].last < value)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return run->places + low;
+}
+
 static void
 search_run(Spill *spill, Run *run, const uint64 *values, int count, SpillMatch found, void *arg)
 {
+	const BlockPlace *end = run->places + run->block_count;
 	int first = 0;
 
-	for (const BlockPlace *place = run->places; place < run->places + run->block_count; place++)
+	if (count == 0)
+		return;
+	for (const BlockPlace *place = find_place(run, values[0]); place < end && first < count;
+		 place++)
 	{
 		BlockHeader header;
 		PackedBlock block;
@@ -316,6 +338,14 @@ spill_search(Spill *spill, const uint64 *values, int count, SpillMatch found, vo
 	Assert(spill->searchable);
 	foreach(cell, spill->runs)
 		search_run(spill, lfirst(cell), values, count, found, arg);
+}
+
+void
+spill_search_until(Spill *spill, uint64 value, SpillMatch found, void *arg, const bool *done)
+{
+	Assert(spill->searchable);
+	for (int i = 0; i < list_length(spill->runs) && !*done; i++)
+		search_run(spill, list_nth(spill->runs, i), &value, 1, found, arg);
 }
 
 ChangeStream *

@@ -20,6 +20,10 @@ typedef void (*SpillMatch)(void *arg, int index, uint64 second_column);
 extern void spill_search(Spill *spill, const uint64 *values, int count, SpillMatch found,
 						 void *arg);
 
+/* The same for one value, from the largest run on, until "found" has set *done. */
+extern void spill_search_until(Spill *spill, uint64 value, SpillMatch found, void *arg,
+							   const bool *done);
+
 /* All the runs as one, in which the last change of each key wins.  Can be read once. */
 extern ChangeStream *spill_read(Spill *spill);
 extern void spill_free(Spill *spill);

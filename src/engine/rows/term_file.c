@@ -14,7 +14,6 @@
 #include "engine/rows/term_file.h"
 #include "store/spill.h"
 
-#define NO_POSITION PG_UINT64_MAX
 #define MIN_SLOTS 256
 
 /* Enough that a false match is rare, and no more, since the runs are packed. */
@@ -57,6 +56,7 @@ typedef struct Search
 {
 	const TermFile *file;
 	const Term *term;
+	bool found;
 	uint64 position;
 } Search;
 
@@ -137,11 +137,11 @@ try_position(void *arg, int index, uint64 position)
 	Search *search = arg;
 	Term candidate;
 
-	if (search->position != NO_POSITION)
+	if (search->found)
 		return;
 	candidate = term_file_read(search->file, position);
-	if (term_equal(&candidate, search->term))
-		search->position = position;
+	search->found = term_equal(&candidate, search->term);
+	search->position = position;
 	pfree(unconstify(char *, candidate.text.data));
 }
 
@@ -217,7 +217,7 @@ uint64
 term_file_add(TermFile *file, const Term *term)
 {
 	uint64 hash = term_hash(term) >> (64 - HASH_BITS) | 1;
-	Search search = {file, term, NO_POSITION};
+	Search search = {file, term};
 	MemoryContext caller;
 	const Slot *slot;
 
@@ -225,15 +225,15 @@ term_file_add(TermFile *file, const Term *term)
 	{
 		if (slot->hash == hash)
 			try_position(&search, 0, slot->position);
-		if (search.position != NO_POSITION)
+		if (search.found)
 			return search.position;
 	}
 
 	caller = MemoryContextSwitchTo(file->context);
 	if (file->runs != NULL &&
 		!bloom_lacks_element(file->filter, (unsigned char *) &hash, sizeof(hash)))
-		spill_search(file->runs, &hash, 1, try_position, &search);
-	if (search.position == NO_POSITION)
+		spill_search_until(file->runs, hash, try_position, &search, &search.found);
+	if (!search.found)
 		search.position = append_term(file, term);
 
 	/* A term that was found in a run also gets a slot, since it is likely to come again. */
