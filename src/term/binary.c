@@ -44,7 +44,7 @@ decode_base64(Str text, char *octets)
 	padding = memchr(packed, '=', len);
 	if (padding != NULL && (padding < packed + len - 2 || packed[len - 1] != '='))
 		return -1;
-	return pg_b64_decode(packed, len, octets, len);
+	return pg_b64_decode(packed, len, (void *) octets, len);
 }
 
 bool
@@ -66,7 +66,7 @@ binary_format(Str octets, Datatype datatype)
 	int len;
 
 	if (datatype == DT_BASE64_BINARY)
-		len = pg_b64_encode(octets.data, octets.len, text, (int) size);
+		len = pg_b64_encode((const void *) octets.data, octets.len, text, (int) size);
 	else
 	{
 		len = (int) hex_encode(octets.data, octets.len, text);
