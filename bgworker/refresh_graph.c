@@ -42,9 +42,7 @@ find_server(const Job *job)
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
 				errmsg("the job's server no longer exists"),
 				errhint("Schedule the job again, or unschedule it."));
-	if (server->fdwid != get_foreign_data_wrapper_oid("sparql_fdw", false))
-		ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
-				errmsg("server \"%s\" does not belong to sparql_fdw", server->servername));
+	remote_access_check_wrapper(server);
 	return server;
 }
 

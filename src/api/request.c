@@ -250,12 +250,8 @@ static Oid
 find_server(const char *name)
 {
 	ForeignServer *server = GetForeignServerByName(name, false);
-	const char *wrapper = GetForeignDataWrapper(server->fdwid)->fdwname;
 
-	if (strcmp(wrapper, "sparql_fdw") != 0)
-		ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
-				errmsg("server \"%s\" does not belong to sparql_fdw", name),
-				errdetail("Its foreign-data wrapper is \"%s\".", wrapper));
+	remote_access_check_wrapper(server);
 	return server->serverid;
 }
 

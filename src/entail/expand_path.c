@@ -88,7 +88,7 @@ has_literal_subject(const Knowledge *knowledge, TermId property)
 	while ((fact = facts_next(&search)) != NULL)
 	{
 		CHECK_FOR_INTERRUPTS();
-		if (id_tag(fact->triple.ids[QUAD_SUBJECT]) > ID_IRI)
+		if (!id_is_resource(fact->triple.ids[QUAD_SUBJECT]))
 			return true;
 	}
 	return false;

@@ -60,7 +60,7 @@ share_job(const char *path, const LoadOptions *options, StoreWriter *writer)
 	return segment;
 }
 
-/* It would otherwise notice only when it next has a batch to send. */
+/* It would otherwise parse on to the end of the file. */
 static void
 stop_parser(dsm_segment *segment, Datum handle)
 {

@@ -21,6 +21,17 @@
 	"Create a foreign server with this endpoint and grant USAGE on it, or have a superuser add "   \
 	"the URL to sparql_fdw.allowed_urls."
 
+void
+remote_access_check_wrapper(const ForeignServer *server)
+{
+	const char *wrapper = GetForeignDataWrapper(server->fdwid)->fdwname;
+
+	if (strcmp(wrapper, "sparql_fdw") != 0)
+		ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
+				errmsg("server \"%s\" does not belong to sparql_fdw", server->servername),
+				errdetail("Its foreign-data wrapper is \"%s\".", wrapper));
+}
+
 /* Oldest first. */
 static List *
 usable_servers(Oid user)

@@ -5,6 +5,8 @@
 #ifndef REMOTE_ACCESS_H
 #define REMOTE_ACCESS_H
 
+#include "foreign/foreign.h"
+
 #include "remote/server.h"
 
 /*
@@ -25,6 +27,9 @@ extern RemoteServer *remote_access_document(const char *url, Oid user, bool from
 
 /* Raises the same error unless a request to the server may follow a redirect to the URL. */
 extern void remote_access_check_redirect(const RemoteServer *server, const Url *url);
+
+/* Raises an error if the server belongs to another wrapper. */
+extern void remote_access_check_wrapper(const ForeignServer *server);
 
 extern bool remote_access_has_usage(Oid server, Oid user);
 

@@ -220,14 +220,16 @@ static bool
 expand_next(Walk *walk)
 {
 	const Bitmapset *links;
+	const TermId *pair;
 	TermId node;
 	TermId state;
 
 	if (walk->expanded == walk->visited.count)
 		return false;
 	CHECK_FOR_INTERRUPTS();
-	node = row_log_row(&walk->visited, walk->expanded)[0];
-	state = row_log_row(&walk->visited, walk->expanded++)[1];
+	pair = row_log_row(&walk->visited, walk->expanded++);
+	node = pair[0];
+	state = pair[1];
 	if (state == STATE_REACHED)
 		return true;
 

@@ -150,6 +150,11 @@ choose_question(const Pushed *pushed, List **asked)
 	question = write_question(pushed, *asked);
 	if (question->parameters == NIL)
 		return question;
+	if (list_length(*asked) == 1)
+	{
+		*asked = NIL;
+		return NULL;
+	}
 
 	foreach(cell, *asked)
 	{

@@ -4,7 +4,6 @@
  */
 #include "postgres.h"
 
-#include "common/string.h"
 #include "nodes/nodeFuncs.h"
 #include "nodes/pathnodes.h"
 #include "optimizer/optimizer.h"
@@ -12,6 +11,7 @@
 #include "utils/lsyscache.h"
 
 #include "fdw/pushdown/translation.h"
+#include "term/chars.h"
 
 Translation *
 translation_create(const Selection *selection)
@@ -34,32 +34,21 @@ translation_has_quirk(Translation *translation, Quirk quirk)
 	return destination_has_quirk(translation->destination, quirk);
 }
 
-static Str
-replace_odd_characters(const char *name)
-{
-	char *copy = pstrdup(name);
-
-	for (char *c = copy; *c != '\0'; c++)
-	{
-		if (IS_HIGHBIT_SET(*c) || !isalnum((unsigned char) *c))
-			*c = '_';
-	}
-	return str_from_cstring(copy);
-}
-
 /* A variable that nothing else uses, with a name as near to this one as SPARQL allows. */
 VarId
 translation_new_var(Translation *translation, const char *name)
 {
-	Str base = str_from_cstring(name);
-	Str unique;
+	char *base = pstrdup(name);
+	char *unique = base;
 
-	if (!pg_is_ascii(name) || vars_match_name(name, name + base.len) < base.len)
-		base = replace_odd_characters(name);
-	unique = base;
-	for (int n = 2; vars_find(translation->vars, unique) != NO_VAR; n++)
-		unique = str_from_cstring(psprintf("%s_%d", base.data, n));
-	return vars_intern(translation->vars, unique);
+	for (char *c = base; *c != '\0'; c++)
+	{
+		if (!chars_is_letter(*c) && !chars_is_digit(*c))
+			*c = '_';
+	}
+	for (int n = 2; vars_find(translation->vars, str_from_cstring(unique)) != NO_VAR; n++)
+		unique = psprintf("%s_%d", base, n);
+	return vars_intern(translation->vars, str_from_cstring(unique));
 }
 
 /* A variable that is never bound. */

@@ -444,8 +444,7 @@ unify_list(Unifier *unifier, Expr *condition)
 		   join_with_values(unifier, linitial(test->args), lsecond(test->args));
 }
 
-/* This is the last step: afterwards every slot has its atom, but for properties that nothing reads.
- */
+/* This is the last step: afterwards every slot has its atom, but for unread properties. */
 List *
 unify_constants(Unifier *unifier, List *conditions, bool allow_values)
 {
