@@ -185,6 +185,49 @@ def test_prefixes(db):
         assert db.error("INSERT INTO rdf.prefixes VALUES (%s, %s)", row).pgcode == "23514"
 
 
+def parse_repeatedly(db, query, **arguments):
+    """The one tree that a query has, before and after the connection has cached it."""
+    named = "".join(f", {name} => %s" for name in arguments)
+    (tree,) = {db.value(f"SELECT rdf.parse(%s{named})", [query, *arguments.values()])
+               for _ in range(3)}
+    return tree
+
+
+def test_a_repeated_query_follows_a_changed_prefix(db):
+    def namespace():
+        return parse_repeatedly(db, "DESCRIBE my:a").split("<")[1].split("a>")[0]
+
+    db.execute("INSERT INTO rdf.prefixes VALUES ('my', 'x:1')")
+    db.execute("BEGIN")
+    assert namespace() == "x:1"
+    db.connect().execute("UPDATE rdf.prefixes SET iri = 'x:2' WHERE prefix = 'my'")
+    assert namespace() == "x:2"
+    db.execute("SAVEPOINT s; UPDATE rdf.prefixes SET iri = 'x:3' WHERE prefix = 'my'")
+    assert namespace() == "x:3"
+    db.execute("ROLLBACK TO s")
+    assert namespace() == "x:2"
+    db.execute("DELETE FROM rdf.prefixes WHERE prefix = 'my'; COMMIT")
+    assert db.error("SELECT rdf.parse('DESCRIBE my:a')").pgcode == "42601"
+
+
+def test_a_repeated_query_keeps_no_other_argument(db):
+    query = "SELECT * { ?s <p> ?o }"
+    plain = parse_repeatedly(db, query)
+    for arguments, sign in [({"base": "x:/1/"}, "<x:/1/p>"), ({"base": "x:/2/"}, "<x:/2/p>"),
+                            ({"bindings": '{"o": "<x:o>"}'}, "<x:o>"),
+                            ({"default_graphs": ["x:g"]}, "<x:g>")]:
+        assert sign in parse_repeatedly(db, query, **arguments)
+        assert parse_repeatedly(db, query) == plain
+    assert db.error("SELECT rdf.parse(%s, language => 'serql')", [query]).pgcode == "42601"
+
+
+def test_more_queries_than_the_cache_holds(db):
+    assert db.value("""
+        SELECT count(*) FROM generate_series(1, 2) pass, generate_series(0, 1499) n,
+            rdf.query(format('SELECT (%s AS ?x) {}', n / 3)) AS t (x integer)
+        WHERE x = n / 3""") == 3000
+
+
 @pytest.mark.parametrize("changes", [
     """INSERT INTO rdf.prefixes VALUES ('my', 'x:mine/');
        UPDATE rdf.prefixes SET iri = 'https://schema.org/' WHERE prefix = 'schema';

@@ -24,7 +24,9 @@ def check_syntax(db, test):
     with rolled_back(db):
         db.execute("DELETE FROM rdf.prefixes")
         if kind.startswith("Positive"):
-            assert db.value(statement, arguments) is not None
+            # The third tree comes from the connection's cache.
+            (tree,) = {db.value(statement, arguments) for _ in range(3)}
+            assert tree is not None
         else:
             assert db.error(statement, arguments).pgcode == "42601"
 

@@ -19,7 +19,7 @@
 #include "remote/access.h"
 #include "remote/client.h"
 #include "store/access.h"
-#include "syntax/parser.h"
+#include "syntax/query_cache.h"
 #include "syntax/wiki.h"
 #include "term/iri.h"
 
@@ -237,7 +237,7 @@ request_read(FunctionCallInfo fcinfo, RequestKind kind)
 	}
 	else
 	{
-		request.query = parse_query(source, &options);
+		request.query = query_cache_parse(source, &options);
 		if (dataset != NULL)
 			request.query->dataset = dataset;
 	}
