@@ -12,6 +12,8 @@
 #include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
 #include "optimizer/paths.h"
+#include "optimizer/plancat.h"
+#include "optimizer/tlist.h"
 #include "utils/lsyscache.h"
 #include "utils/selfuncs.h"
 
@@ -61,6 +63,21 @@ mark_as_in_results(Node *node, List *results)
 }
 #endif
 
+/* The join copies what it needs from any row, so the scan of a table can spare a projection. */
+static void
+return_table_rows(PlannerInfo *root, RelOptInfo *inner, Plan *plan)
+{
+	List *physical;
+
+	if (!IS_SIMPLE_REL(inner) || !IsA(plan, ForeignScan) ||
+		((ForeignScan *) plan)->fdw_scan_tlist != NIL)
+		return;
+	physical = build_physical_tlist(root, inner);
+	if (list_difference(get_tlist_exprs(plan->targetlist, true), get_tlist_exprs(physical, true)) ==
+		NIL)
+		plan->targetlist = physical;
+}
+
 static Plan *
 create_join_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *tlist, List *clauses,
 				 List *children)
@@ -69,6 +86,7 @@ create_join_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *tli
 	CustomScan *plan = makeNode(CustomScan);
 	ListCell *cell;
 
+	return_table_rows(root, ((Path *) lsecond(path->custom_paths))->parent, lsecond(children));
 	foreach(cell, list_concat_copy(((Plan *) linitial(children))->targetlist,
 								   ((Plan *) lsecond(children))->targetlist))
 		plan->custom_scan_tlist =
