@@ -79,6 +79,39 @@ def test_unread_property_still_makes_a_row_for_each_value(shop):
         assert shop.rows(schema, "SELECT count(*) FROM product") == [(2400,)]
 
 
+@pytest.mark.parametrize("sql", [
+    "SELECT count(*) FROM a",
+    "SELECT iri FROM a ORDER BY 1 LIMIT 5",
+    "SELECT count(*) FROM a WHERE iri = (SELECT 'x:1')",
+    "SELECT count(*) FROM a WHERE iri = (SELECT NULL::text)",
+    "SELECT a.iri, count(*) FROM b JOIN a ON a.next = b.iri GROUP BY 1 ORDER BY 1",
+    "SELECT a.iri, count(b.iri) FROM a LEFT JOIN b ON b.iri = a.next GROUP BY 1 ORDER BY 1",
+    "SELECT count(*) FROM a WHERE EXISTS (SELECT FROM b WHERE b.iri = a.next)",
+    "SELECT count(*) FROM (VALUES ('x:1'), ('x:2')) AS v (k) JOIN b ON b.iri = v.k",
+])
+@pytest.mark.parametrize("graph", ["", ", graph '<x:g>'"])
+def test_unread_properties_multiply_rows_as_the_data_changes(db, sql, graph):
+    columns = """iri text OPTIONS (subject 'true'), gone integer OPTIONS (predicate '<x:gone>'),
+        name text OPTIONS (predicate '<x:name>', language 'en'),
+        next text OPTIONS (predicate '<x:next>', kind 'iri'),
+        far text OPTIONS (predicate '<x:next>/<x:size>'),
+        size bigint OPTIONS (predicate '<x:size>')"""
+    for name in "ab":
+        db.execute(f"""CREATE FOREIGN TABLE {name} ({columns}) SERVER rdf_local
+                           OPTIONS (class '<x:{name}>'{graph});
+                       ALTER FOREIGN TABLE {name} DROP gone""")
+    db.execute(f"PREPARE question AS {sql}")
+    for triples in ("<x:2> a <x:a>, <x:b> . <x:1> a <x:a>, <x:b>; <x:next> <x:2>",
+                    "<x:1> <x:name> 'one'@en",
+                    "<x:1> <x:name> 'eins'@de; <x:gone> 1, 2", "<x:1> <x:name> 'uno'@en",
+                    "<x:2> <x:size> 1, 2, 3"):
+        db.execute("SELECT rdf.load_data(%s, 'turtle', %s)",
+                   [triples + " .", "x:g" if graph else None])
+        with db.connect() as other:
+            other.execute("CREATE TEMP TABLE a AS TABLE a; CREATE TEMP TABLE b AS TABLE b")
+            assert db.rows("EXECUTE question") == other.rows(sql)
+
+
 def test_local_store_drops_precautions_only_while_the_data_allows(shop):
     sql = "SELECT count(*) FROM product WHERE stock > 8"
     shop.db.execute(f"SET search_path = local; PREPARE counted AS {sql}")

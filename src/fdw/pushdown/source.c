@@ -9,6 +9,7 @@
 #include "algebra/scope.h"
 #include "algebra/walk.h"
 #include "fdw/pushdown/translation.h"
+#include "fdw/pushdown/unread.h"
 
 Slot *
 source_add_slot(Source *source, const char *name, int kinds)
@@ -151,12 +152,13 @@ column_slot(Source *source, const RdfColumn *column, const Bitmapset *certain)
 }
 
 Source *
-source_create(const Member *member)
+source_create(const Member *member, int position)
 {
 	const RdfTable *table = member->table;
 	Source *source = palloc0(sizeof(Source));
 	Bitmapset *certain = NULL;
 
+	source->position = position;
 	source->relid = member->relid;
 	source->relids = bms_make_singleton(member->relid);
 	source->table = table;
@@ -218,13 +220,6 @@ column_filter(Translation *translation, const RdfColumn *column, const Slot *slo
 }
 
 static Pattern *
-property_pattern(Translation *translation, const Source *source, const RdfColumn *column,
-				 const Slot *slot)
-{
-	return pattern_path(translation->vars, source->instance->atom, column->path, slot->atom);
-}
-
-static Pattern *
 class_pattern(Translation *translation, const Source *source)
 {
 	const RdfTable *table = source->table;
@@ -237,8 +232,8 @@ class_pattern(Translation *translation, const Source *source)
 		const Slot *slot = source->column_slots[i];
 
 		if (table->columns[i].source == COLUMN_PROPERTY && slot->bound)
-			patterns =
-				lappend(patterns, property_pattern(translation, source, &table->columns[i], slot));
+			patterns = lappend(patterns, pattern_path(translation->vars, source->instance->atom,
+													  table->columns[i].path, slot->atom));
 	}
 	return in_graph(table, pattern_join_all(patterns));
 }
@@ -363,11 +358,23 @@ source_add_required(Translation *translation, Source *source, List **patterns, L
 	}
 }
 
+static Pattern *
+match_optional(Translation *translation, Pattern *pattern, const RdfTable *table, Atom instance,
+			   const RdfColumn *column, const Slot *slot)
+{
+	Pattern *property = pattern_path(translation->vars, instance, column->path, slot->atom);
+
+	return pattern_left_join(pattern, in_graph(table, property),
+							 column_filter(translation, column, slot));
+}
+
 /* A property that nothing reads still makes a row for each of its values. */
 Pattern *
 source_add_optional(Translation *translation, Source *source, Pattern *pattern)
 {
 	const RdfTable *table = source->table;
+	bool store_knows_values = translation->is_local && table->entailment == ENTAILMENT_SIMPLE;
+	Bitmapset *unread = NULL;
 
 	for (int i = 0; i < table->column_count; i++)
 	{
@@ -377,10 +384,25 @@ source_add_optional(Translation *translation, Source *source, Pattern *pattern)
 		if (column->source != COLUMN_PROPERTY || slot->bound ||
 			(!slot->needed && (column->single_valued || translation->ignores_duplicates)))
 			continue;
+		if (!slot->needed && !slot->assigned && store_knows_values)
+		{
+			unread = bms_add_member(unread, i);
+			continue;
+		}
 		translation_name_slot(translation, slot);
-		pattern = pattern_left_join(
-			pattern, in_graph(table, property_pattern(translation, source, column, slot)),
-			column_filter(translation, column, slot));
+		pattern = match_optional(translation, pattern, table, source->instance->atom, column, slot);
 	}
-	return pattern;
+	return unread != NULL ? unread_mark(pattern, source->position, source->instance->atom, unread) :
+							pattern;
+}
+
+Pattern *
+source_match_unread(VarTable *vars, Pattern *pattern, const UnreadProperties *unread, int position)
+{
+	const RdfColumn *column = &unread->table->columns[position];
+	Translation translation = {.destination = &(Destination){.is_local = true}, .vars = vars};
+	Slot slot = {.name = column->name, .kinds = KINDS_ANY};
+
+	translation_name_slot(&translation, &slot);
+	return match_optional(&translation, pattern, unread->table, unread->instance, column, &slot);
 }

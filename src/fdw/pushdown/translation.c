@@ -24,7 +24,8 @@ translation_create(const Selection *selection)
 	translation->vars = vars_create();
 	translation->unbound = NO_VAR;
 	foreach(cell, block_all_members(selection->block))
-		translation->sources = lappend(translation->sources, source_create(lfirst(cell)));
+		translation->sources =
+			lappend(translation->sources, source_create(lfirst(cell), foreach_current_index(cell)));
 	return translation;
 }
 

@@ -58,6 +58,7 @@ typedef struct Slot
 /* A member, with its slots. */
 typedef struct Source
 {
+	int position; /* among all members of the selection */
 	Index relid;
 	Bitmapset *relids; /* of that alone */
 	const RdfTable *table;
@@ -241,7 +242,7 @@ extern SparqlExpr *virtuoso_export(SparqlExpr *value, NativeType type);
 extern Pattern *virtuoso_mend_pattern(const Pattern *pattern);
 
 /* source.c */
-extern Source *source_create(const Member *member);
+extern Source *source_create(const Member *member, int position);
 extern const Pattern *source_query_body(const RdfTable *table, List **order);
 extern Slot *source_add_slot(Source *source, const char *name, int kinds);
 extern void source_add_required(Translation *translation, Source *source, List **patterns,

@@ -37,7 +37,7 @@ explain_tables(const ForeignScanRun *run, ExplainState *explain)
 	List *names = NIL;
 	ListCell *cell;
 
-	foreach(cell, run->tables)
+	foreach(cell, run->server->tables)
 		names = lappend(names, (char *) quote_identifier(((RdfTable *) lfirst(cell))->name));
 	ExplainPropertyList("Relations", names, explain);
 }

@@ -76,16 +76,17 @@ begin_scan(ForeignScanState *node, int flags)
 	ForeignScan *plan = (ForeignScan *) node->ss.ps.plan;
 	ForeignScanRun *run = palloc0(sizeof(ForeignScanRun));
 	Recipe *recipe = recipe_from_list(plan->fdw_private);
+	List *tables = NIL;
 	ListCell *cell;
 
 	run->gives_identity = plan->scan.scanrelid > 0 && plan->fdw_scan_tlist != NIL;
 	if (run->gives_identity)
 		tell_whole_rows_apart(node);
 	foreach(cell, recipe->tables)
-		run->tables = lappend(run->tables, unconstify(RdfTable *, table_get(lfirst_oid(cell))));
+		tables = lappend(tables, unconstify(RdfTable *, table_get(lfirst_oid(cell))));
 
 	run->recipe = recipe;
-	run->server = server_open(run->tables, recipe->user);
+	run->server = server_open(tables, recipe->user);
 	run->reader = row_reader_create(recipe->outputs, recipe->attributes,
 									recipe->checks_columns ? run->server->table : NULL);
 	foreach(cell, recipe->whole_rows)

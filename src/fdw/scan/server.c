@@ -7,6 +7,7 @@
 #include "utils/snapmgr.h"
 
 #include "entail/entail.h"
+#include "fdw/scan/multiply.h"
 #include "fdw/scan/server.h"
 #include "fdw/scan/simplify.h"
 
@@ -25,6 +26,7 @@ server_open(List *tables, Oid user)
 		options = list_concat(options, table->options);
 	}
 
+	server->tables = tables;
 	server->table = linitial(tables);
 	server->user = user;
 	if (!server->table->is_local)
@@ -35,10 +37,17 @@ server_open(List *tables, Oid user)
 const SparqlQuery *
 server_prepare(Server *server, const SparqlQuery *query, Snapshot snapshot, double touched_rows)
 {
+	Store *store;
+
 	/* Entailed triples are not in the store to be looked at. */
 	if (server->remote != NULL || server->table->entailment != ENTAILMENT_SIMPLE)
 		return query;
-	return simplify_query(query, snapshot, touched_rows);
+
+	store = store_open(snapshot);
+	query = multiply_by_unread(query, server->tables, store, touched_rows);
+	query = simplify_query(query, store, touched_rows);
+	store_close(store);
+	return query;
 }
 
 Solutions *

@@ -10,7 +10,8 @@
 
 typedef struct Server
 {
-	const RdfTable *table; /* the first of those that are read */
+	List *tables;
+	const RdfTable *table; /* the first of them */
 	Oid user;
 	RemoteServer *remote; /* NULL for the local store */
 	RemoteCounters counters;

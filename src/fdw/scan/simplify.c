@@ -453,10 +453,12 @@ simplify_pattern(Mutator *mutator, const Pattern *pattern)
 }
 
 const SparqlQuery *
-simplify_query(const SparqlQuery *query, Snapshot snapshot, double touched_rows)
+simplify_query(const SparqlQuery *query, Store *store, double touched_rows)
 {
-	Simplifier simplifier = {
-		.root = query->pattern, .touched_rows = touched_rows, .graph = &default_graph};
+	Simplifier simplifier = {.store = store,
+							 .root = query->pattern,
+							 .touched_rows = touched_rows,
+							 .graph = &default_graph};
 	Mutator mutator = {.pattern = simplify_pattern, .expr = simplify_expr, .arg = &simplifier};
 	Walker survey = {.pattern = note_service, .var = count_mention, .arg = &simplifier};
 	SparqlQuery *simple;
@@ -469,8 +471,6 @@ simplify_query(const SparqlQuery *query, Snapshot snapshot, double touched_rows)
 
 	simple = palloc(sizeof(SparqlQuery));
 	*simple = *query;
-	simplifier.store = store_open(snapshot);
 	simple->pattern = mutate_pattern(&mutator, query->pattern);
-	store_close(simplifier.store);
 	return simple;
 }

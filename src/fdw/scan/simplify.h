@@ -5,12 +5,11 @@
 #ifndef FDW_SCAN_SIMPLIFY_H
 #define FDW_SCAN_SIMPLIFY_H
 
-#include "utils/snapshot.h"
-
 #include "algebra/algebra.h"
+#include "store/store.h"
 
-/* The result has the same answer under this snapshot only. */
-extern const SparqlQuery *simplify_query(const SparqlQuery *query, Snapshot snapshot,
+/* The result has the same answer in this version of the store only. */
+extern const SparqlQuery *simplify_query(const SparqlQuery *query, Store *store,
 										 double touched_rows);
 
 #endif

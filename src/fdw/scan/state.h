@@ -16,7 +16,6 @@
 typedef struct ForeignScanRun
 {
 	Recipe *recipe;
-	List *tables;
 	Server *server;
 	RowReader *reader;
 	List *whole_rows;	 /* of WholeRow */
