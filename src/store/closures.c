@@ -127,7 +127,7 @@ pair_set_create(void)
 	PairSet *set = palloc0(sizeof(PairSet));
 
 	for (int i = 0; i < 2; i++)
-		set->spills[i] = spill_create(false);
+		set->spills[i] = spill_create();
 	return set;
 }
 

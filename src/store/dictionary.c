@@ -6,9 +6,6 @@
 
 #include "store/dictionary.h"
 
-/* Enough that a false match is rare among a billion terms. */
-#define HASH_BITS 40
-
 Str
 record_write(const Term *term, char *out)
 {

@@ -24,6 +24,9 @@ typedef uint32 TreeId;
 #define TREE_OF_ORDER(order) ((TreeId) (8 + (order)))
 #define TREE_FIRST_CLOSURE 16
 
+/* A term's hash, below its tag: enough that a false match is rare among a billion terms. */
+#define HASH_BITS 40
+
 /* The columns of TREE_PREDICATES and TREE_GRAPHS. */
 #define TALLY_QUADS 1
 #define TALLY_SUBJECTS 2

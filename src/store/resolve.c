@@ -17,6 +17,7 @@ typedef struct Lookup
 	Batch *batch;
 	SortItem *terms; /* those with records, by hash */
 	int count;
+	uint32 *sought; /* the terms that the spill may have */
 
 	SortItem *matches; /* ids that have the hash of a term */
 	int match_count;
@@ -24,16 +25,14 @@ typedef struct Lookup
 } Lookup;
 
 static void
-add_match(void *arg, int position, uint64 id)
+add_match(Lookup *lookup, uint32 term, uint64 id)
 {
-	Lookup *lookup = arg;
-
 	if (lookup->match_count == lookup->match_capacity)
 	{
 		lookup->match_capacity *= 2;
 		lookup->matches = repalloc(lookup->matches, lookup->match_capacity * sizeof(SortItem));
 	}
-	lookup->matches[lookup->match_count++] = (SortItem){id, lookup->terms[position].index};
+	lookup->matches[lookup->match_count++] = (SortItem){id, term};
 }
 
 static void
@@ -47,19 +46,36 @@ search_tree(Lookup *lookup, Store *store)
 		while (store_cursor_next(cursor, &run))
 		{
 			for (int match = 0; match < run.count; match++)
-				add_match(lookup, i, run.column[1][match]);
+				add_match(lookup, lookup->terms[i].index, run.column[1][match]);
 		}
 	}
+}
+
+static bool
+add_spilled_match(void *arg, int position, uint64 id)
+{
+	Lookup *lookup = arg;
+
+	add_match(lookup, lookup->sought[position], id);
+	return false;
 }
 
 static void
 search_spill(Lookup *lookup, Spill *spill)
 {
 	uint64 *hashes = palloc(lookup->count * sizeof(uint64));
+	int count = 0;
 
+	lookup->sought = palloc(lookup->count * sizeof(uint32));
 	for (int i = 0; i < lookup->count; i++)
-		hashes[i] = lookup->terms[i].value;
-	spill_search(spill, hashes, lookup->count, add_match, lookup);
+	{
+		if (!spill_may_have(spill, lookup->terms[i].value))
+			continue;
+		hashes[count] = lookup->terms[i].value;
+		lookup->sought[count++] = lookup->terms[i].index;
+	}
+	spill_search(spill, hashes, count, add_spilled_match, lookup);
+	pfree(lookup->sought);
 	pfree(hashes);
 }
 

@@ -2,8 +2,9 @@
  * spill.c
  *	  Writes, searches and merges runs.
  *
- * A run is a file of packed blocks, a tenth the size of its keys.  Whenever there are enough runs
- * of one size they are merged, so their number stays logarithmic.
+ * A run is a series of packed blocks, a tenth the size of its keys.  Whenever there are enough runs
+ * of one size they are merged, so their number stays logarithmic.  Until then they share a file, so
+ * that a run holds no buffer and many can be merged at once.
  */
 #include "postgres.h"
 
@@ -12,12 +13,16 @@
 #include "storage/buffile.h"
 #include "utils/memutils.h"
 
+#include "store/hash_filter.h"
 #include "store/pack.h"
 #include "store/rows.h"
 #include "store/spill.h"
 
-#define MERGE_WIDTH 128
+#define MERGE_WIDTH 512
 #define SEARCHABLE_MERGE_WIDTH 4
+
+/* The narrower of those widths to this power is more runs than can be written. */
+#define MAX_LEVELS 32
 
 typedef struct BlockHeader
 {
@@ -25,27 +30,42 @@ typedef struct BlockHeader
 	uint64 removals[BLOCK_MAX_KEYS / 64];
 } BlockHeader;
 
+typedef struct Position
+{
+	int segment;
+	off_t offset;
+} Position;
+
 typedef struct BlockPlace
 {
 	uint64 first; /* the range of the first column */
 	uint64 last;
-	int file;
-	off_t offset;
+	Position position;
 } BlockPlace;
 
 typedef struct Run
 {
 	BufFile *file;
-	int level; /* how often its keys have been merged */
+	Position start;
 	int block_count;
 	BlockPlace *places; /* if searchable */
 } Run;
+
+/* The runs whose keys have been merged equally often. */
+typedef struct Level
+{
+	List *runs; /* oldest first */
+	BufFile *file;
+	Position end;
+} Level;
 
 struct Spill
 {
 	MemoryContext context;
 	bool searchable;
-	List *runs; /* oldest first */
+	HashFilter filter;
+	int level_count;
+	Level levels[MAX_LEVELS]; /* newest first */
 	char data[BLOCK_MAX_SIZE + ROW_PADDING];
 	Key keys[BLOCK_MAX_KEYS];
 };
@@ -54,7 +74,8 @@ typedef struct RunReader
 {
 	const Key *key;
 	int age; /* 0 for the newest run */
-	Run *run;
+	BufFile *file;
+	Position next_block;
 	int blocks_left;
 	int count;
 	BlockHeader header;
@@ -71,31 +92,52 @@ typedef struct RunMerge
 } RunMerge;
 
 Spill *
-spill_create(bool searchable)
+spill_create(void)
 {
 	MemoryContext context =
 		AllocSetContextCreate(CurrentMemoryContext, "sparql_fdw spill", ALLOCSET_DEFAULT_SIZES);
 	Spill *spill = MemoryContextAllocZero(context, sizeof(Spill));
 
 	spill->context = context;
-	spill->searchable = searchable;
+	return spill;
+}
+
+Spill *
+spill_create_searchable(int filter_kb)
+{
+	Spill *spill = spill_create();
+	MemoryContext caller = MemoryContextSwitchTo(spill->context);
+
+	spill->searchable = true;
+	spill->filter = hash_filter_create(filter_kb);
+	MemoryContextSwitchTo(caller);
 	return spill;
 }
 
 static void
-seek_run(Run *run, int file, off_t offset)
+seek(BufFile *file, Position position)
 {
-	if (BufFileSeek(run->file, file, offset, SEEK_SET) != 0)
+	if (BufFileSeek(file, position.segment, position.offset, SEEK_SET) != 0)
 		ereport(ERROR, (errcode_for_file_access(), errmsg("could not seek in temporary file: %m")));
 }
 
+static Position
+tell(BufFile *file)
+{
+	Position position;
+
+	BufFileTell(file, &position.segment, &position.offset);
+	return position;
+}
+
 static void
-read_block(Spill *spill, Run *run, BlockHeader *header, PackedBlock *block)
+read_block(Spill *spill, BufFile *file, Position position, BlockHeader *header, PackedBlock *block)
 {
 	CHECK_FOR_INTERRUPTS();
-	if (BufFileRead(run->file, header, sizeof(BlockHeader)) != sizeof(BlockHeader) ||
+	seek(file, position);
+	if (BufFileRead(file, header, sizeof(BlockHeader)) != sizeof(BlockHeader) ||
 		(Size) header->size > BLOCK_MAX_SIZE ||
-		BufFileRead(run->file, spill->data, header->size) != (Size) header->size)
+		BufFileRead(file, spill->data, header->size) != (Size) header->size)
 		ereport(ERROR, (errcode(ERRCODE_IO_ERROR), errmsg("could not read from temporary file")));
 	unpack_open(block, spill->data, header->size);
 }
@@ -113,21 +155,24 @@ note_place(Run *run, const Key *keys, int count)
 	place = &run->places[run->block_count];
 	place->first = keys[0].column[0];
 	place->last = keys[count - 1].column[0];
-	BufFileTell(run->file, &place->file, &place->offset);
+	place->position = tell(run->file);
 }
 
 /* Adds no run if there are no changes. */
 static void
-write_run(Spill *spill, ChangeStream *changes, int level)
+write_run(Spill *spill, ChangeStream *changes, int level_number)
 {
+	Level *level = &spill->levels[level_number];
 	const Change *change = changes->next(changes);
 	Run *run;
 
 	if (change == NULL)
 		return;
-	run = palloc0(sizeof(Run));
-	run->file = BufFileCreateTemp(false);
-	run->level = level;
+	if (level->file == NULL)
+		level->file = BufFileCreateTemp(false);
+	run = palloc(sizeof(Run));
+	*run = (Run){level->file, level->end};
+	seek(run->file, run->start);
 	while (change != NULL)
 	{
 		BlockHeader header = {0};
@@ -142,28 +187,34 @@ write_run(Spill *spill, ChangeStream *changes, int level)
 		}
 		if (spill->searchable)
 			note_place(run, spill->keys, count);
+		for (int i = 0; i < count && spill->searchable && level_number == 0; i++)
+			hash_filter_add(&spill->filter, spill->keys[i].column[0]);
 		header.size = pack_block(spill->keys, count, false, spill->data);
 		BufFileWrite(run->file, &header, sizeof(header));
 		BufFileWrite(run->file, spill->data, header.size);
 		run->block_count++;
 	}
-	spill->runs = lappend(spill->runs, run);
+	level->end = tell(run->file);
+	level->runs = lappend(level->runs, run);
+	spill->level_count = Max(spill->level_count, level_number + 1);
 }
 
 static void
-close_runs(List *runs)
+clear_level(Level *level)
 {
 	ListCell *cell;
 
-	foreach(cell, runs)
+	foreach(cell, level->runs)
 	{
 		Run *run = lfirst(cell);
 
-		BufFileClose(run->file);
 		if (run->places != NULL)
 			pfree(run->places);
 	}
-	list_free_deep(runs);
+	list_free_deep(level->runs);
+	if (level->file != NULL)
+		BufFileClose(level->file);
+	*level = (Level){0};
 }
 
 static bool
@@ -173,7 +224,8 @@ refill_reader(Spill *spill, RunReader *reader)
 
 	if (reader->blocks_left-- == 0)
 		return false;
-	read_block(spill, reader->run, &reader->header, &block);
+	read_block(spill, reader->file, reader->next_block, &reader->header, &block);
+	reader->next_block = tell(reader->file);
 	unpack_keys(&block, reader->keys);
 	reader->count = block.count;
 	reader->key = reader->keys;
@@ -245,12 +297,13 @@ merge_runs(Spill *spill, List *runs)
 	merge->count = count;
 	for (int i = 0; i < count; i++)
 	{
+		const Run *run = list_nth(runs, i);
 		RunReader *reader = MemoryContextAlloc(spill->context, sizeof(RunReader));
 
-		reader->run = list_nth(runs, i);
 		reader->age = count - 1 - i;
-		reader->blocks_left = reader->run->block_count;
-		seek_run(reader->run, 0, 0);
+		reader->file = run->file;
+		reader->next_block = run->start;
+		reader->blocks_left = run->block_count;
 		refill_reader(spill, reader);
 		merge->heap[i] = reader;
 	}
@@ -266,17 +319,10 @@ spill_add(Spill *spill, ChangeStream *changes)
 	int width = spill->searchable ? SEARCHABLE_MERGE_WIDTH : MERGE_WIDTH;
 
 	write_run(spill, changes, 0);
-	for (int level = 0; list_length(spill->runs) >= width; level++)
+	for (int level = 0; list_length(spill->levels[level].runs) == width; level++)
 	{
-		int first = list_length(spill->runs) - width;
-		List *merged;
-
-		if (((Run *) list_nth(spill->runs, first))->level != level)
-			break;
-		merged = list_copy_tail(spill->runs, first);
-		spill->runs = list_truncate(spill->runs, first);
-		write_run(spill, merge_runs(spill, merged), level + 1);
-		close_runs(merged);
+		write_run(spill, merge_runs(spill, spill->levels[level].runs), level + 1);
+		clear_level(&spill->levels[level]);
 	}
 	MemoryContextSwitchTo(caller);
 }
@@ -299,14 +345,15 @@ find_place(const Run *run, uint64 value)
 	return run->places + low;
 }
 
-static void
+/* Returns true if "found" has ended the search. */
+static bool
 search_run(Spill *spill, Run *run, const uint64 *values, int count, SpillMatch found, void *arg)
 {
 	const BlockPlace *end = run->places + run->block_count;
 	int first = 0;
 
 	if (count == 0)
-		return;
+		return false;
 	for (const BlockPlace *place = find_place(run, values[0]); place < end && first < count;
 		 place++)
 	{
@@ -318,45 +365,57 @@ search_run(Spill *spill, Run *run, const uint64 *values, int count, SpillMatch f
 			first++;
 		if (first == count || values[first] > place->last)
 			continue;
-		seek_run(run, place->file, place->offset);
-		read_block(spill, run, &header, &block);
+		read_block(spill, run->file, place->position, &header, &block);
 		for (int i = first; i < count && values[i] <= place->last; i++)
 		{
 			position = unpack_search(&block, &(Key){{values[i]}}, 1, false, position);
 			for (int at = position;
 				 at < block.count && unpack_value(&block.column[0], at) == values[i]; at++)
-				found(arg, i, unpack_value(&block.column[1], at));
+			{
+				if (found(arg, i, unpack_value(&block.column[1], at)))
+					return true;
+			}
 		}
 	}
+	return false;
+}
+
+bool
+spill_may_have(const Spill *spill, uint64 value)
+{
+	return hash_filter_may_have(&spill->filter, value);
 }
 
 void
 spill_search(Spill *spill, const uint64 *values, int count, SpillMatch found, void *arg)
 {
-	ListCell *cell;
-
 	Assert(spill->searchable);
-	foreach(cell, spill->runs)
-		search_run(spill, lfirst(cell), values, count, found, arg);
-}
+	for (int level = spill->level_count - 1; level >= 0; level--)
+	{
+		ListCell *cell;
 
-void
-spill_search_until(Spill *spill, uint64 value, SpillMatch found, void *arg, const bool *done)
-{
-	Assert(spill->searchable);
-	for (int i = 0; i < list_length(spill->runs) && !*done; i++)
-		search_run(spill, list_nth(spill->runs, i), &value, 1, found, arg);
+		foreach(cell, spill->levels[level].runs)
+		{
+			if (search_run(spill, lfirst(cell), values, count, found, arg))
+				return;
+		}
+	}
 }
 
 ChangeStream *
 spill_read(Spill *spill)
 {
-	return merge_runs(spill, spill->runs);
+	List *runs = NIL;
+
+	for (int level = spill->level_count - 1; level >= 0; level--)
+		runs = list_concat(runs, spill->levels[level].runs);
+	return merge_runs(spill, runs);
 }
 
 void
 spill_free(Spill *spill)
 {
-	close_runs(spill->runs);
+	for (int level = 0; level < spill->level_count; level++)
+		clear_level(&spill->levels[level]);
 	MemoryContextDelete(spill->context);
 }

@@ -15,6 +15,10 @@
 #include "store/watch.h"
 #include "store/write.h"
 
+/* Of maintenance_work_mem, for the filter that spares new terms a search of the spilled hashes. */
+#define FILTER_SHARE 8
+#define MAX_FILTER_KB (16 * 1024)
+
 struct StoreWriter
 {
 	MemoryContext context;
@@ -137,6 +141,18 @@ begin_edit(StoreWriter *writer)
 	likely_hash_seed = writer->edit.state.hash_seed;
 }
 
+static int
+filter_kb(void)
+{
+	return Min(maintenance_work_mem / FILTER_SHARE, MAX_FILTER_KB);
+}
+
+static Size
+batch_memory(void)
+{
+	return (Size) (maintenance_work_mem - filter_kb()) * 1024;
+}
+
 static void
 begin_spilling(StoreWriter *writer)
 {
@@ -146,9 +162,9 @@ begin_spilling(StoreWriter *writer)
 	writer->edit.finish_early = flush;
 	writer->edit.arg = writer;
 	tally_begin(&writer->graphs, &writer->edit, TREE_GRAPHS);
-	writer->hashes = spill_create(true);
+	writer->hashes = spill_create_searchable(filter_kb());
 	for (int order = 0; order < QUAD_ORDER_COUNT; order++)
-		writer->orders[order] = spill_create(false);
+		writer->orders[order] = spill_create();
 	writer->spilling = true;
 	MemoryContextSwitchTo(caller);
 }
@@ -185,12 +201,6 @@ spill_batch(StoreWriter *writer)
 	MemoryContextSwitchTo(caller);
 	writer->spilled_memory += batch->memory;
 	batch_reset(batch, likely_hash_seed);
-}
-
-static Size
-batch_memory(void)
-{
-	return (Size) maintenance_work_mem * 1024;
 }
 
 static Batch *

@@ -7,7 +7,6 @@
  */
 #include "postgres.h"
 
-#include "lib/bloomfilter.h"
 #include "miscadmin.h"
 
 #include "engine/rows/temp_file.h"
@@ -17,13 +16,10 @@
 #define MIN_SLOTS 256
 
 /* Enough that a false match is rare, and no more, since the runs are packed. */
-#define HASH_BITS 44
+#define FILED_HASH_BITS 44
 
 /* Most terms come with their header in one read of this size. */
 #define FIRST_READ 256
-
-/* The filter is tuned for this many terms to a kilobyte.  With more it grows less sure. */
-#define FILTER_TERMS_PER_KB 1024
 
 typedef struct Header
 {
@@ -49,7 +45,6 @@ struct TermFile
 	uint64 used;
 
 	Spill *runs; /* NULL until the slots have been full */
-	bloom_filter *filter;
 };
 
 typedef struct Search
@@ -131,18 +126,16 @@ append_term(TermFile *file, const Term *term)
 }
 
 /* A SpillMatch. */
-static void
+static bool
 try_position(void *arg, int index, uint64 position)
 {
 	Search *search = arg;
-	Term candidate;
+	Term candidate = term_file_read(search->file, position);
 
-	if (search->found)
-		return;
-	candidate = term_file_read(search->file, position);
 	search->found = term_equal(&candidate, search->term);
 	search->position = position;
 	pfree(unconstify(char *, candidate.text.data));
+	return search->found;
 }
 
 static inline Slot *
@@ -196,16 +189,11 @@ move_slots_to_run(TermFile *file)
 	uint64 count = 0;
 
 	if (file->runs == NULL)
-	{
-		file->runs = spill_create(true);
-		file->filter = bloom_create((int64) work_mem * FILTER_TERMS_PER_KB, work_mem, 0);
-	}
+		file->runs = spill_create_searchable(work_mem);
 	for (uint64 i = 0; i < file->slot_count; i++)
 	{
-		if (file->slots[i].hash == 0)
-			continue;
-		bloom_add_element(file->filter, (unsigned char *) &file->slots[i].hash, sizeof(uint64));
-		file->slots[count++] = file->slots[i];
+		if (file->slots[i].hash != 0)
+			file->slots[count++] = file->slots[i];
 	}
 	sort_slots(file->slots, count);
 	spill_add(file->runs, &stream.stream);
@@ -216,23 +204,20 @@ move_slots_to_run(TermFile *file)
 uint64
 term_file_add(TermFile *file, const Term *term)
 {
-	uint64 hash = term_hash(term) >> (64 - HASH_BITS) | 1;
+	uint64 hash = term_hash(term) >> (64 - FILED_HASH_BITS) | 1;
 	Search search = {file, term};
 	MemoryContext caller;
 	const Slot *slot;
 
 	for (uint64 step = 0; (slot = probe(file, hash, step))->hash != 0; step++)
 	{
-		if (slot->hash == hash)
-			try_position(&search, 0, slot->position);
-		if (search.found)
+		if (slot->hash == hash && try_position(&search, 0, slot->position))
 			return search.position;
 	}
 
 	caller = MemoryContextSwitchTo(file->context);
-	if (file->runs != NULL &&
-		!bloom_lacks_element(file->filter, (unsigned char *) &hash, sizeof(hash)))
-		spill_search_until(file->runs, hash, try_position, &search, &search.found);
+	if (file->runs != NULL && spill_may_have(file->runs, hash))
+		spill_search(file->runs, &hash, 1, try_position, &search);
 	if (!search.found)
 		search.position = append_term(file, term);
 
