@@ -51,6 +51,11 @@ def in_two_members(text):
     return gzip.compress(data[:100]) + gzip.compress(b"") + gzip.compress(data[100:]) + bytes(9)
 
 
+def byte_by_byte(data):
+    """A read never goes past the end of a gzip member."""
+    return b"".join(gzip.compress(bytes([byte])) for byte in data)
+
+
 SAVINGS = {
     "plain": str.encode,
     "bom": lambda text: text.encode("utf-8-sig"),
@@ -146,6 +151,16 @@ def described(content, attributes="", doctype=""):
 def test_rdfxml_keeps_every_detail(tx, document, expected):
     load_file(tx, "data.rdf", document)
     assert_same_graph(stored_statements(tx), parse_turtle(expected))
+
+
+@pytest.mark.parametrize("pack", [bytes, byte_by_byte])
+@pytest.mark.parametrize("line_end", ["\r\n", "\r"])
+def test_line_ends_in_xml_are_all_read_as_lf(tx, line_end, pack):
+    text = "a line\n\n" * 100
+    document = described(f"<e:p><![CDATA[{text}]]>&#13;\n</e:p>").replace("\n", line_end)
+    load_file(tx, "data.rdf", pack(document.encode()))
+    assert stored_statements(tx)[0][2] == literal(text + "\r\n")
+    assert "at line 202," in str(error_of_file(tx, "data.rdf", pack(f"{document}<".encode())))
 
 
 def test_an_external_entity_is_neither_read_nor_dropped(tx):

@@ -101,6 +101,11 @@ def test_a_very_long_literal(read, document):
     assert len(rows[1]["o"].text) == 11200000
 
 
+def test_line_ends_in_cdata_are_read_as_lf(read):
+    rows = read(XML.replace("<&>", "a\r\nb\rc")).rows
+    assert rows[0]["o"].text == TEXT.replace("<&>", "a\nb\nc")
+
+
 def json_row(row):
     return '{"head": {"vars": ["s"]}, "results": {"bindings": [%s]}}' % row
 
@@ -121,6 +126,7 @@ def xml_row(row, head="s"):
     (json_row("{}, "), "expected"),
     ('{"deep": ' + "[" * 100000, "nested too deeply"),
     ("<sparql><head/></sparql>", "neither results nor"),
+    (XML.encode("utf-16-le"), "neither JSON nor XML"),
     (xml_row("<result/>Exception in thread"), "unexpected text"),
     (xml_row("<error/>"), "unexpected element <error>"),
     (xml_row('<result><binding name="s"><uri>a:</uri><uri>b:</uri></binding></result>'), "twice"),

@@ -70,6 +70,7 @@ choose_format(ResultsReader *reader)
 	StringInfo buffer = &reader->bytes;
 	MemoryContext caller;
 	char first;
+	bool is_wide;
 
 	if (buffer->len - buffer->cursor < UTF8_BOM.len && !reader->is_finished)
 		return false;
@@ -80,7 +81,8 @@ choose_format(ResultsReader *reader)
 	if (buffer->cursor == buffer->len)
 		return reader->is_finished && results_fail(reader, "the response is empty");
 	first = buffer->data[buffer->cursor];
-	if (first != '{' && first != '<')
+	is_wide = buffer->cursor + 1 < buffer->len && buffer->data[buffer->cursor + 1] == '\0';
+	if ((first != '{' && first != '<') || is_wide)
 		return results_fail(reader, "the response is neither JSON nor XML results");
 
 	caller = MemoryContextSwitchTo(reader->context);

@@ -42,6 +42,7 @@ struct XmlEvents
 	MemoryContextCallback cleanup;
 	bool allow_entities;
 	StringInfoData held; /* bytes not yet given to the parser */
+	bool after_carriage_return;
 	int64 bytes_fed;
 	int64 bytes_expanded;
 	int depth;
@@ -347,6 +348,27 @@ parse_chunk(XmlEvents *events, Str bytes, bool is_last)
 		set_fault(events, INCOMPLETE);
 }
 
+/* XML reads CR LF and CR as LF, which libxml2 fails to do in CDATA and in counting lines. */
+static void
+hold_bytes(XmlEvents *events, Str bytes)
+{
+	while (bytes.len > 0)
+	{
+		const char *found;
+
+		if (events->after_carriage_return && bytes.data[0] == '\n')
+			bytes = str_skip(bytes, 1);
+		found = memchr(bytes.data, '\r', bytes.len);
+		events->after_carriage_return = found != NULL;
+		if (found == NULL)
+			break;
+		appendBinaryStringInfo(&events->held, bytes.data, (int) (found - bytes.data));
+		appendStringInfoCharMacro(&events->held, '\n');
+		bytes = str_skip(bytes, (int) (found - bytes.data) + 1);
+	}
+	appendBinaryStringInfo(&events->held, bytes.data, bytes.len);
+}
+
 void
 xml_events_feed(XmlEvents *events, Str bytes)
 {
@@ -357,15 +379,10 @@ xml_events_feed(XmlEvents *events, Str bytes)
 	events->used = events->taken = 0;
 	if (events->has_failed)
 		return;
-	if (input->end - input->cur < LONG_CONSTRUCT)
-	{
-		parse_chunk(events, bytes, is_last);
-		return;
-	}
+	hold_bytes(events, bytes);
 
 	/* libxml2 goes over an unfinished tag or CDATA section anew with each chunk, so double them. */
-	appendBinaryStringInfo(held, bytes.data, bytes.len);
-	if (held->len >= input->end - input->cur || is_last)
+	if (input->end - input->cur < LONG_CONSTRUCT || held->len >= input->end - input->cur || is_last)
 	{
 		parse_chunk(events, str_make(held->data, held->len), is_last);
 		resetStringInfo(held);

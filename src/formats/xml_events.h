@@ -56,7 +56,7 @@ typedef struct XmlFault
 
 typedef struct XmlEvents XmlEvents;
 
-/* With "is_utf8", an encoding declaration is ignored. */
+/* The encoding must extend ASCII.  With "is_utf8", a declaration of it is ignored. */
 extern XmlEvents *xml_events_open(bool is_utf8, bool allow_entities);
 
 /* Drops the events of the previous chunk.  Feed no bytes to say that the document has ended. */
