@@ -163,6 +163,13 @@ def test_line_ends_in_xml_are_all_read_as_lf(tx, line_end, pack):
     assert "at line 202," in str(error_of_file(tx, "data.rdf", pack(f"{document}<".encode())))
 
 
+@pytest.mark.parametrize("comment", ["it's", "]>"])
+def test_a_comment_among_entities_may_straddle_a_read(tx, comment):
+    doctype = f'<!DOCTYPE d [<!ENTITY u "{"u" * 300}"><!-- {comment} --><!ENTITY v "x">]>'
+    load_file(tx, "data.rdf", byte_by_byte(described("<e:p>&v;</e:p>", doctype=doctype).encode()))
+    assert stored_statements(tx)[0][2] == literal("x")
+
+
 def test_an_external_entity_is_neither_read_nor_dropped(tx):
     doctype = f'<!DOCTYPE d [<!ENTITY x SYSTEM "{tx.file("private.txt", "private")}">]>'
     error = error_of_file(tx, "data.rdf", described("<e:p>a&x;b</e:p>", doctype=doctype))

@@ -339,6 +339,11 @@ parse_chunk(XmlEvents *events, Str bytes, bool is_last)
 	xmlStructuredErrorFunc handler = xmlStructuredError;
 	void *handler_arg = xmlStructuredErrorContext;
 
+#if LIBXML_VERSION < 21100
+	/* It would resume its search for the end of a DTD unaware that it had stopped in a comment. */
+	if (events->parser->instate == XML_PARSER_DTD)
+		events->parser->checkIndex = 0;
+#endif
 	events->bytes_fed += bytes.len;
 	xmlSetStructuredErrorFunc(events, on_error);
 	xmlParseChunk(events->parser, bytes.data, bytes.len, is_last);
