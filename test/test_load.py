@@ -125,6 +125,19 @@ def test_line_ends_that_belong_to_a_literal_stay(tx):
     assert stored_statements(tx)[0][2] == literal("a\r\nb")
 
 
+@pytest.mark.parametrize("pack", [bytes, byte_by_byte])
+@pytest.mark.parametrize("format", ["NULL", "'turtle'"])
+@pytest.mark.parametrize("before, inside, after, expected", [
+    ("\r\n", "\r\n", "", "\n"), ("\r", "\r", "", "\n"), (" ", "\r\n", "\r\n", "\n"),
+    ("\r\n", "\r", "\r\n", "\r"), ("\n", "\r\n", "\r\n", "\r\n"), (" ", "\r\n", "\n", "\r\n")])
+def test_the_first_line_end_outside_a_string_decides(tx, pack, format, before, inside, after,
+                                                     expected):
+    text = "x" * 300
+    document = f'<urn:s> <urn:p> "{text}" .{before}<urn:s> <urn:p> """{inside}{text}""" .{after}'
+    load_file(tx, "data.ttl", pack(document.encode()), f", format => {format}")
+    assert {triple[2].text for triple in stored_statements(tx)} == {text, expected + text}
+
+
 def test_declared_encoding_of_xml_is_honoured(tx):
     document = RDFXML.replace("UTF-8", "ISO-8859-1")
     load_file(tx, "data.rdf", document.encode("latin-1", "xmlcharrefreplace"))

@@ -58,13 +58,13 @@ input_read_more(Input *input)
 	input->filled = input->buffer + kept + count;
 }
 
-/* The last boundary after "from", or NULL. */
+/* The last boundary after "from", or NULL.  A CR is none until it is known what follows it. */
 static const char *
 last_boundary(const Input *input, const char *from)
 {
 	for (const char *p = input->filled; p > from; p--)
 	{
-		if (p[-1] == '\n' || p[-1] == '\r')
+		if (p[-1] == '\n' || (p[-1] == '\r' && p < input->filled))
 			return p;
 		if (input->boundary == BOUNDARY_TOKEN && (p[-1] == ' ' || p[-1] == '\t' || p[-1] == '>'))
 			return p;
@@ -86,7 +86,7 @@ input_advance(Input *input)
 			input->end = boundary;
 			return true;
 		}
-		searched = input->filled - input->next;
+		searched = Max(input->filled - input->next - 1, 0);
 		input_read_more(input);
 	}
 	input->end = input->filled;

@@ -14,6 +14,14 @@ typedef enum InputBoundary
 	BOUNDARY_TOKEN /* between Turtle tokens, though perhaps inside a string or a comment */
 } InputBoundary;
 
+typedef enum LineEnd
+{
+	LINE_END_UNKNOWN,
+	LINE_END_LF,
+	LINE_END_CRLF,
+	LINE_END_CR
+} LineEnd;
+
 /* Both count from 1, the column in characters. */
 typedef struct Position
 {
@@ -28,6 +36,7 @@ typedef struct Input
 	const char *filled; /* the end of what has been read; SCAN_PADDING zeroes follow */
 	bool drained;		/* nothing follows "filled" */
 	InputBoundary boundary;
+	LineEnd line_end; /* of the first line that ends outside a string, kept by the readers */
 
 	Source *source;
 	char *buffer;
@@ -49,5 +58,21 @@ extern bool input_advance(Input *input);
 
 /* Successive calls must not go backwards. */
 extern Position input_locate(Input *input, const char *at);
+
+static inline LineEnd
+input_line_end_at(const char *p)
+{
+	if (*p != '\r')
+		return LINE_END_LF;
+	return p[1] == '\n' ? LINE_END_CRLF : LINE_END_CR;
+}
+
+/* "next" is at a line end outside any string. */
+static inline void
+input_note_line_end(Input *input)
+{
+	if (unlikely(input->line_end == LINE_END_UNKNOWN))
+		input->line_end = input_line_end_at(input->next);
+}
 
 #endif

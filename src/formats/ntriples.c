@@ -233,7 +233,12 @@ ntriples_step(Reader *reader)
 		const char *p = input->next;
 		Term quad[QUAD_WIDTH];
 
-		if (*p == '\n' || *p == '\r' || *p == ' ' || *p == '\t')
+		if (*p == '\n' || *p == '\r')
+		{
+			input_note_line_end(input);
+			input->next++;
+		}
+		else if (*p == ' ' || *p == '\t')
 			input->next++;
 		else if (*p == '#')
 			input->next = line_end(p, input->end);

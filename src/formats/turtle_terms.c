@@ -14,6 +14,9 @@
 /* The most that one step through a string looks at: an escape of the form \UXXXXXXXX. */
 #define STRING_LOOKAHEAD 10
 
+/* How far to look for the end of a first line that holds a long string. */
+#define FIRST_LINE_LOOKAHEAD (1024 * 1024)
+
 typedef struct Prefix
 {
 	Str name;
@@ -73,14 +76,6 @@ turtle_fail(TurtleLexer *lexer, const char *expected)
 	fault_raise(lexer->reader);
 }
 
-static LineEnd
-line_end_at(const char *p)
-{
-	if (*p != '\r')
-		return LINE_END_LF;
-	return p[1] == '\n' ? LINE_END_CRLF : LINE_END_CR;
-}
-
 int
 turtle_peek(TurtleLexer *lexer)
 {
@@ -93,8 +88,7 @@ turtle_peek(TurtleLexer *lexer)
 
 		if (c == '\n' || c == '\r')
 		{
-			if (lexer->line_end == LINE_END_UNKNOWN)
-				lexer->line_end = line_end_at(input->next);
+			input_note_line_end(input);
 			in_comment = false;
 		}
 		else if (c == '#')
@@ -280,15 +274,21 @@ turtle_directive(TurtleLexer *lexer)
  * change its literals.  A CR at "p" is such a change only if the lines outside strings agree.
  */
 static bool
-is_changed_line_end(TurtleLexer *lexer, const char *p, char quote)
+is_changed_line_end(const Input *input, const char *p)
 {
-	if (lexer->line_end == LINE_END_UNKNOWN)
-	{
-		const char *closing = strstr(p, quote == '"' ? "\"\"\"" : "'''");
+	return input->line_end == LINE_END_CR || input->line_end == input_line_end_at(p);
+}
 
-		lexer->line_end = closing ? line_end_at(closing + strcspn(closing, "\r\n")) : LINE_END_LF;
-	}
-	return lexer->line_end == LINE_END_CR || lexer->line_end == line_end_at(p);
+/* From inside a long string, before which no line has ended. */
+static void
+look_for_line_end(Input *input, char quote)
+{
+	const char *closing;
+
+	while (!input->drained && input->filled - input->next < FIRST_LINE_LOOKAHEAD)
+		input_read_more(input);
+	closing = strstr(input->next, quote == '"' ? "\"\"\"" : "'''");
+	input->line_end = closing ? input_line_end_at(closing + strcspn(closing, "\r\n")) : LINE_END_LF;
 }
 
 static void
@@ -319,7 +319,9 @@ read_string(TurtleLexer *lexer, StringInfo buffer)
 				(Fault){.position = start, .message = "the string that starts here never ends"};
 			fault_raise(lexer->reader);
 		}
-		else if (*p == '\r' && is_changed_line_end(lexer, p, quote))
+		else if (*p == '\r' && input->line_end == LINE_END_UNKNOWN)
+			look_for_line_end(input, quote);
+		else if (*p == '\r' && is_changed_line_end(input, p))
 		{
 			appendStringInfoChar(buffer, '\n');
 			input->next += p[1] == '\n' ? 2 : 1;

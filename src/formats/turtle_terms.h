@@ -11,14 +11,6 @@
 
 #define TURTLE_END (-1)
 
-typedef enum LineEnd
-{
-	LINE_END_UNKNOWN,
-	LINE_END_LF,
-	LINE_END_CRLF,
-	LINE_END_CR
-} LineEnd;
-
 typedef struct TurtleLexer
 {
 	Reader *reader;
@@ -26,7 +18,6 @@ typedef struct TurtleLexer
 	struct prefixes_hash *prefixes;
 	StringInfoData base;
 	StringInfoData spare;
-	LineEnd line_end; /* of the first line that ends outside a string */
 } TurtleLexer;
 
 extern void turtle_lexer_init(TurtleLexer *lexer, Reader *reader);
