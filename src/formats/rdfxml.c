@@ -516,9 +516,10 @@ raise_xml_fault(const RdfXml *xml, const XmlFault *fault)
 {
 	Reader *reader = xml->reader;
 
-	reader->fault = (Fault){.position = fault->position, .message = fault->message};
+	reader->fault = (Fault){
+		.position = fault->position, .message = fault->message, .is_encoding = fault->is_encoding};
 	reader->fault.position.line += xml->lines_before;
-	if (fault->is_encoding)
+	if (fault->is_encoding && !fault->is_declared)
 		fault_blame_encoding(reader, "the text");
 	fault_raise(reader);
 }

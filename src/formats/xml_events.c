@@ -266,23 +266,64 @@ on_parameter_entity(void *parser, const xmlChar *name)
 	return charge_for_entity(parser, xmlGetParameterEntity(events_of(parser)->parser->myDoc, name));
 }
 
+/* Conversion runs up to a chunk ahead of the parser, so the bad byte may come later. */
+static void
+blame_declared_encoding(XmlEvents *events)
+{
+	events->fault.is_encoding = events->fault.is_declared = true;
+	set_fault(events, "what follows is not in the declared encoding");
+}
+
+/* libxml2 says that a CDATA section is not UTF-8 for any character that XML forbids. */
+static void
+blame_character(XmlEvents *events, const char *message)
+{
+	const xmlParserInput *input = events->parser->input;
+	char forbidden[64];
+	pg_wchar c;
+
+	if (chars_decode((const char *) input->cur, (const char *) input->end, &c) > 0 &&
+		(c < ' ' || c == 0xFFFE || c == 0xFFFF))
+	{
+		snprintf(forbidden, sizeof(forbidden), "the character U+%04X is not allowed in XML", c);
+		message = forbidden;
+	}
+	else
+		events->fault.is_encoding = true;
+	set_fault(events, message);
+}
+
+/* Conversion from ASCII stops at a bad byte without a word. */
+static bool
+is_conversion_stuck(const XmlEvents *events)
+{
+	const xmlParserInputBuffer *buffer = events->parser->input->buf;
+
+	return buffer != NULL && buffer->raw != NULL &&
+		   xmlBufUse(buffer->raw) >= MAX_MULTIBYTE_CHAR_LEN;
+}
+
 static void
 on_error(void *arg, XmlErrorPointer error)
 {
 	XmlEvents *events = arg;
 	const char *message = error->message ? error->message : "malformed XML";
+	bool is_cut = error->code == XML_ERR_DOCUMENT_END && (events->depth > 0 || !events->has_root);
 
 	/* A namespace is an IRI, where libxml2 wants a URI.  An unknown entity would be left out. */
 	if (events->has_failed || error->code == XML_WAR_NS_URI ||
 		(error->level < XML_ERR_ERROR && error->code != XML_WAR_UNDECLARED_ENTITY))
 		return;
-	events->fault.is_encoding =
-		error->code == XML_ERR_INVALID_ENCODING || strstr(message, "proper UTF-8") != NULL;
-	if (error->code == XML_ERR_DOCUMENT_END && (events->depth > 0 || !events->has_root))
-		message = INCOMPLETE;
+
+	if (error->code == XML_I18N_CONV_FAILED || strstr(message, "labelled UTF-16") != NULL ||
+		(is_cut && is_conversion_stuck(events)))
+		blame_declared_encoding(events);
+	else if (error->code == XML_ERR_INVALID_ENCODING || strstr(message, "proper UTF-8") != NULL)
+		blame_character(events, message);
 	else if (error->code == XML_ERR_ENTITY_LOOP)
-		message = "entities refer to themselves, or expand to too much text";
-	set_fault(events, message);
+		set_fault(events, "entities refer to themselves, or expand to too much text");
+	else
+		set_fault(events, is_cut ? INCOMPLETE : message);
 }
 
 static void

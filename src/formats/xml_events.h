@@ -51,6 +51,7 @@ typedef struct XmlFault
 {
 	Position position;
 	bool is_encoding;
+	bool is_declared; /* the encoding that the text is not in; if not, that is UTF-8 */
 	char message[256];
 } XmlFault;
 
