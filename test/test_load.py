@@ -285,6 +285,12 @@ def test_bad_character_in_rdfxml_is_blamed_rightly(tx, encoding, content, code, 
     assert error.pgcode == code and problem in str(error)
 
 
+def test_a_bad_byte_at_the_end_of_a_read_is_named(tx):
+    document = f"@prefix : <urn:> . # {'x' * 300}\n:s :p é .\n:s :p 1 .".encode("latin-1")
+    error = error_of_file(tx, "data.ttl", byte_by_byte(document))
+    assert "line 2, column 7: byte 0xE9 is not valid UTF-8" in str(error)
+
+
 def test_a_failed_load_leaves_nothing(module_db):
     lines = "".join(LINE.format(f'"{number}"') for number in range(30000))
     module_db.execute("SET maintenance_work_mem = '1MB'")

@@ -59,7 +59,8 @@ fault_expected(Reader *reader, const char *at, const char *expected)
 {
 	const Input *input = &reader->input;
 	const char *word = word_end(at, input->filled);
-	bool may_be_split = !input->drained && input->filled - word < MAX_MULTIBYTE_CHAR_LEN;
+	bool may_be_split =
+		!input->drained && word >= input->end && input->filled - word < MAX_MULTIBYTE_CHAR_LEN;
 	pg_wchar c;
 
 	if (IS_HIGHBIT_SET(*word) && !may_be_split && chars_decode(word, input->filled, &c) == 0)
