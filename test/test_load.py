@@ -106,6 +106,14 @@ def test_content_outranks_the_name(tx, extension, name):
     assert_same_graph(stored_statements(tx), parse_turtle(NTRIPLES))
 
 
+@pytest.mark.parametrize("document", [
+    '<?editor mode="x"?>\n<e:C xmlns:e="urn:"/>', "<?x> a <urn:C> .", "<title> a <urn:C>.",
+    "<body> a <urn:C>; a <urn:C>.\n", "<head> </p> <urn:C> ."])
+def test_markup_is_told_from_a_relative_iri(tx, document):
+    assert load_file(tx, "data", document) == 1
+    assert stored_statements(tx)[0][2] == iri("urn:C")
+
+
 @pytest.mark.parametrize("name", ["data.nt", "data.ttl", "data"])
 @pytest.mark.parametrize("ending", ["<urn:s> <urn:p> <urn:o> <urn:g> .",
                                     "<urn:g> { <urn:s> <urn:p> <urn:o> }"])
@@ -226,6 +234,8 @@ REFUSALS = {
     "is HTML": "<!DOCTYPE html>\n<html><body>Not found</body></html>",
     "HTML, which": '<?xml version="1.0"?><html xmlns="http://www.w3.org/1999/xhtml"></html>',
     "HTML": "<html>\n<head><title>502</title></head></html>",
+    "HTML, which cannot": "<H1>Not found .</h1>",
+    "HTML, which cannot be": "<html><body>Not found",
     "SPARQL result": '<sparql xmlns="http://www.w3.org/2005/sparql-results#"></sparql>',
     "xz": lzma.compress(NTRIPLES.encode()),
     "bzip2": bz2.compress(NTRIPLES.encode()),

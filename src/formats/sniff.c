@@ -28,19 +28,35 @@ is_tag(const char *p, const char *opening)
 	return starts_with(p, opening) && skip_space(p + strlen(opening)) > p + strlen(opening);
 }
 
+/* "p" follows the "<" or "</". */
+static bool
+is_bare_html_tag(const char *p)
+{
+	static const char *const names[] = {"html>", "head>", "body>", "title>", "h1>"};
+
+	for (int i = 0; i < (int) lengthof(names); i++)
+	{
+		if (starts_with(p, names[i]))
+			return true;
+	}
+	return false;
+}
+
 static bool
 is_html(const char *p)
 {
-	static const char *const openings[] = {"<html>", "<head>", "<body>", "<title>", "<h1>"};
-
 	if (starts_with(p, "<!doctype html") || is_tag(p, "<html") || is_tag(p, "<meta"))
 		return true;
-	for (int i = 0; i < (int) lengthof(openings); i++)
+	if (*p != '<' || !is_bare_html_tag(p + 1))
+		return false;
+
+	/* The tag may be a relative IRI, but then none is closed, and a dot ends the statement. */
+	for (const char *closing = p; (closing = strstr(closing, "</")) != NULL; closing++)
 	{
-		if (starts_with(p, openings[i]))
-			return strstr(p, "</") != NULL || strstr(p, " .") == NULL;
+		if (is_bare_html_tag(closing + 2))
+			return true;
 	}
-	return false;
+	return strchr(p, '.') == NULL;
 }
 
 /* Where the comment, declaration or processing instruction at "p" ends; NULL if there is none. */
@@ -51,7 +67,7 @@ skip_xml_preamble(const char *p)
 
 	if (starts_with(p, "<!--"))
 		closing = "-->";
-	else if (starts_with(p, "<?xml"))
+	else if (starts_with(p, "<?") && p[strcspn(p, "> \t\r\n")] != '>')
 		closing = "?>";
 	else if (starts_with(p, "<!DOCTYPE"))
 		closing = p[strcspn(p, "[>")] == '[' ? "]>" : ">";
