@@ -183,10 +183,8 @@ static void
 end_at_repeated_page(RowAnswer *self)
 {
 	if (self->may_have_more)
-		exchange_fail(self->exchange, ERRCODE_FDW_ERROR,
-					  "it ignored the OFFSET of a page, or its data changed between two pages",
-					  NULL);
-	self->page_rows = 0;
+		exchange_fail(self->exchange, ERRCODE_FDW_ERROR, "it ignored the OFFSET of a page",
+					  "Remove the option \"page_size\".");
 	end_early(self);
 }
 
@@ -195,6 +193,11 @@ take_row(RowAnswer *self, const Term *row)
 {
 	bool is_ask = self->answer.query->form == QUERY_ASK;
 
+	if (self->paging->offset_check == OFFSET_IN_CHECK)
+	{
+		end_at_repeated_page(self);
+		return;
+	}
 	if (has_reached_limit(self))
 	{
 		end_early(self);
@@ -210,9 +213,11 @@ take_row(RowAnswer *self, const Term *row)
 	if (paging_is_on(self->paging) && self->page_rows > paging_limit(self->paging))
 		exchange_fail(self->exchange, ERRCODE_FDW_ERROR, "it ignored the LIMIT of a page",
 					  "Remove the option \"page_size\".");
-	if (!paging_note_row(self->paging, row, self->answer.solutions.width, self->page_rows == 1))
+	if (self->page_rows == 1 &&
+		!paging_note_first_row(self->paging, row, self->answer.solutions.width))
 	{
-		end_at_repeated_page(self);
+		exchange_close(self->exchange, false, 0);
+		request_page(self);
 		return;
 	}
 	if (self->answer.counters != NULL)

@@ -18,6 +18,9 @@
 
 #define MAX_TRIAL_ROWS 1000
 
+/* More rows than can be read in pages, with room for a LIMIT within 32 bits. */
+#define OFFSET_PAST_END 1000000000
+
 static bool
 find_volatile_call(Walker *walker, const SparqlExpr *expr)
 {
@@ -76,25 +79,6 @@ order_fully(const Pattern *unsliced)
 	return projection == unsliced ? ordered : pattern_distinct(ordered);
 }
 
-static bool
-sorts_by_columns(const Pattern *unsliced)
-{
-	const Pattern *projection = find_projection(unsliced);
-	const Pattern *input = pattern_input(projection);
-	ListCell *cell;
-
-	if (input->kind != PATTERN_ORDER)
-		return true;
-	foreach(cell, input->order)
-	{
-		const SparqlExpr *key = ((OrderKey *) lfirst(cell))->expr;
-
-		if (key->kind != EXPR_VARIABLE || !list_member_int(projection->vars, key->var))
-			return false;
-	}
-	return true;
-}
-
 Paging *
 paging_begin(RemoteServer *server, const SparqlQuery *query, int page_size)
 {
@@ -117,7 +101,6 @@ paging_begin(RemoteServer *server, const SparqlQuery *query, int page_size)
 	if (page_size > 0 && paging_is_repeatable(query->pattern))
 	{
 		paging->ordered = order_fully(paging->unsliced);
-		paging->sorts_by_columns = sorts_by_columns(paging->unsliced);
 		paging->is_trial =
 			paging->remaining != NO_LIMIT && paging->remaining <= Min(page_size, MAX_TRIAL_ROWS);
 	}
@@ -170,15 +153,16 @@ paging_text(const Paging *paging)
 	SparqlQuery request = *paging->query;
 	Pattern *pattern =
 		paging_is_on(paging) && !paging->is_trial ? paging->ordered : paging->unsliced;
+	int64 offset = paging->offset_check == OFFSET_IN_CHECK ? OFFSET_PAST_END : paging->offset;
 	int64 limit = paging_limit(paging);
 
 	if (request.form == QUERY_SELECT)
 	{
 		if (needs_sort_in_subquery(paging, pattern))
 			pattern = pattern_project(pattern, find_projection(pattern)->vars);
-		if (limit == NO_LIMIT && paging->offset > 0 && has_quirk(paging, QUIRK_OFFSET_NEEDS_LIMIT))
+		if (limit == NO_LIMIT && offset > 0 && has_quirk(paging, QUIRK_OFFSET_NEEDS_LIMIT))
 			limit = PG_INT32_MAX;
-		request.pattern = pattern_slice(pattern, paging->offset, limit);
+		request.pattern = pattern_slice(pattern, offset, limit);
 	}
 	if (learned_about(paging->server)->refuses_fast_datatype)
 		request.pattern =
@@ -186,22 +170,31 @@ paging_text(const Paging *paging)
 	return write_query(&request);
 }
 
-bool
-paging_note_row(Paging *paging, const Term *row, int width, bool is_first)
+/* Blank nodes all count as one, since their labels change from response to response. */
+static uint64
+hash_row(const Term *row, int width)
 {
 	uint64 hash = 0;
 
-	if (!paging->sorts_by_columns || (!is_first && paging->page.rows_differ))
-		return true;
 	for (int i = 0; i < width; i++)
-		hash = hash_combine64(hash, row[i].kind != TERM_UNBOUND ? term_hash(&row[i]) : 0);
-	if (!is_first)
 	{
-		paging->page.rows_differ = hash != paging->page.first_row;
-		return true;
+		bool has_value = row[i].kind != TERM_UNBOUND && row[i].kind != TERM_BLANK;
+
+		hash = hash_combine64(hash, has_value ? term_hash(&row[i]) : (uint64) row[i].kind);
 	}
-	paging->page = (PageMark){hash};
-	return !paging->previous_page.rows_differ || hash != paging->previous_page.first_row;
+	return hash;
+}
+
+bool
+paging_note_first_row(Paging *paging, const Term *row, int width)
+{
+	if (!paging_is_on(paging) || paging->offset_check == OFFSET_HONOURED)
+		return true;
+	paging->first_row = hash_row(row, width);
+	if (paging->fullest_page == 0 || paging->first_row != paging->previous_first_row)
+		return true;
+	paging->offset_check = OFFSET_IN_CHECK;
+	return false;
 }
 
 /*
@@ -211,6 +204,12 @@ paging_note_row(Paging *paging, const Term *row, int width, bool is_first)
 bool
 paging_advance(Paging *paging, int64 rows, bool is_capped)
 {
+	if (paging->offset_check == OFFSET_IN_CHECK)
+	{
+		Assert(rows == 0);
+		paging->offset_check = OFFSET_HONOURED;
+		return true;
+	}
 	if (!paging_is_on(paging) || rows == 0 || rows == paging->remaining ||
 		(!is_capped && (rows < paging->fullest_page || (rows == 1 && paging->page_size > 1))))
 		return false;
@@ -219,7 +218,7 @@ paging_advance(Paging *paging, int64 rows, bool is_capped)
 		paging->is_trial = false;
 		return true;
 	}
-	paging->previous_page = paging->page;
+	paging->previous_first_row = paging->first_row;
 	paging->fullest_page = rows;
 	paging->offset += rows;
 	if (paging->remaining != NO_LIMIT)

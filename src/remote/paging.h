@@ -8,11 +8,12 @@
 #include "algebra/algebra.h"
 #include "remote/server.h"
 
-typedef struct PageMark
+typedef enum OffsetCheck
 {
-	uint64 first_row; /* its hash */
-	bool rows_differ;
-} PageMark;
+	OFFSET_UNCHECKED,
+	OFFSET_IN_CHECK, /* the current request starts past the end of any answer */
+	OFFSET_HONOURED
+} OffsetCheck;
 
 typedef struct Paging
 {
@@ -32,10 +33,10 @@ typedef struct Paging
 	int64 page_size;
 	int64 fullest_page;
 
-	/* To tell an endpoint that ignores OFFSET: sorted pages of unlike rows never begin alike. */
-	bool sorts_by_columns;
-	PageMark page;
-	PageMark previous_page;
+	/* A page that begins like the one before may hold other rows, or be that page over again. */
+	uint64 first_row; /* its hash */
+	uint64 previous_first_row;
+	OffsetCheck offset_check;
 } Paging;
 
 extern Paging *paging_begin(RemoteServer *server, const SparqlQuery *query, int page_size);
@@ -50,8 +51,8 @@ paging_is_on(const Paging *paging)
 extern char *paging_text(const Paging *paging);
 extern int64 paging_limit(const Paging *paging);
 
-/* Notes a row of the current response.  False if that proves to be the last page over again. */
-extern bool paging_note_row(Paging *paging, const Term *row, int width, bool is_first);
+/* False if the response is to be dropped, and the next request is to check OFFSET. */
+extern bool paging_note_first_row(Paging *paging, const Term *row, int width);
 
 /* Moves past a response of that many rows; false if it was the last. */
 extern bool paging_advance(Paging *paging, int64 rows, bool is_capped);

@@ -1,5 +1,6 @@
 """Endpoints as simple as they come: HTTP/1.0, one thread, no OPTIONS, a canned answer."""
 
+import re
 import socket
 import threading
 
@@ -102,7 +103,7 @@ def test_two_scans_of_an_endpoint_with_one_thread(direct, plain):
 
 
 def test_paging_ends_though_offset_is_ignored(direct, plain):
-    for values, requests in ("abc", 2), ("a", 1):
+    for values, requests in ("abc", 3), ("a", 1):
         plain.script(response(results(*values)))
         assert direct.column(f"TABLE {table_on(direct, plain, page_size=4)}") == list(values)
         assert len(plain.methods) == requests
@@ -112,12 +113,34 @@ def test_paging_ends_though_offset_is_ignored(direct, plain):
         assert "ignored the OFFSET" in str(direct.error(f"TABLE {table}"))
 
 
-def test_pages_may_be_alike(direct, plain):
-    server = create_server(direct, plain.url, page_size=2)
-    for page, order in ("aa", ""), ("ab", "ORDER BY ?o"):
-        plain.script(*[response(results(*page))] * 2, response(results()))
-        assert (direct.column(select_x(server, f"SELECT ?x {{ ?x ?p ?o }} {order}"))
-                == list(page * 2))
+ALIKE_PAGES = pytest.mark.parametrize("page, order", [
+    ("aa", ""), ("a", ""), ("ab", "ORDER BY ?o"), ([{"type": "bnode", "value": "n"}, "b"], "")])
+
+
+@ALIKE_PAGES
+def test_an_ignored_offset_shows_whatever_the_rows(direct, plain, page, order):
+    plain.script(response(results(*page)))
+    direct.execute("SET statement_timeout = '20s'")
+    query = f"SELECT ?x {{ ?x ?p ?o }} {order}"
+    full = create_server(direct, plain.url, page_size=len(page))
+    for limit in "", f"LIMIT {len(page) + 1}":
+        error = direct.error(select_x(full, f"{query} {limit}"))
+        assert "ignored the OFFSET" in str(error) and "page_size" in error.diag.message_hint
+    short = create_server(direct, plain.url, page_size=3)
+    assert len(direct.column(select_x(short, query))) == len(page)
+
+
+@ALIKE_PAGES
+def test_pages_may_be_alike(direct, endpoint, page, order):
+    def offset(request):
+        return int((re.search(r"OFFSET (\d+)", request.query) or [0, 0])[1])
+
+    size = len(page)
+    endpoint.script(lambda request: results(*(page * 3)[offset(request):][:size]))
+    rows = direct.column(select_x(create_server(direct, endpoint.url, page_size=size),
+                                  f"SELECT ?x {{ ?x ?p ?o }} {order}"))
+    assert len(rows) == 3 * size and rows[size - 1::size] == [page[-1]] * 3
+    assert list(map(offset, endpoint.requests)) == [0, size, 10 ** 9, size, 2 * size, 3 * size]
 
 
 def test_a_solution_counts_only_in_the_batch_that_asks_for_it(direct, plain):
