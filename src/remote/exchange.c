@@ -463,7 +463,9 @@ handle_event(Exchange *exchange, const HttpEvent *event)
 	record_event(exchange, event);
 	if (exchange->request.purpose == EXCHANGE_PROBE)
 		return handle_probe_event(exchange, event);
-	if (event->kind == HTTP_EVENT_HEAD && exchange->request.purpose != EXCHANGE_DOCUMENT &&
+
+	/* Learning may raise an error that asks for a second run, which an update must not get. */
+	if (event->kind == HTTP_EVENT_HEAD && exchange->request.purpose == EXCHANGE_QUERY &&
 		exchange->status / 100 != 3)
 	{
 		learned_from_head(exchange->server, exchange->status, exchange->head);

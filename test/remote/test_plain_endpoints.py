@@ -88,6 +88,16 @@ def test_a_dialect_is_found_out_once_for_all_connections(either, plain):
     assert plain.methods == ["GET", "OPTIONS", "GET"]
 
 
+def test_an_applied_update_does_not_fail_for_the_dialect_that_it_shows(direct, plain):
+    table = table_on(direct, plain, update_endpoint=plain.url)
+    query = f"SELECT x FROM {table} WHERE x LIKE 'a%'"
+    direct.execute(f"EXPLAIN {query}")
+    plain.script(response(results("a"), "Server: Virtuoso/07.20\r\n"))
+    direct.execute("SELECT rdf.update('INSERT DATA { [] <e:p> 1 }', server => %s)", [table])
+    assert plain.methods == ["POST"]
+    assert "dialect" in direct.error(query).diag.message_hint
+
+
 def test_an_endpoint_that_knows_only_post(direct, plain):
     plain.known_methods = ["POST"]
     plain.script(response(results("a")))
