@@ -28,6 +28,8 @@
 #define FIRST_BACKOFF 200
 #define LONGEST_BACKOFF 30000
 
+#define UNCERTAIN_UPDATE_HINT "The endpoint may or may not have applied the update."
+
 struct Exchange
 {
 	const RemoteServer *server;
@@ -193,9 +195,8 @@ static void
 handle_failure(Exchange *exchange, HttpFailure failure, Str message)
 {
 	const char *cause = str_to_cstring(message);
-	const char *update_hint = exchange->request.purpose == EXCHANGE_UPDATE ?
-								  "The endpoint may or may not have applied the update." :
-								  NULL;
+	const char *update_hint =
+		exchange->request.purpose == EXCHANGE_UPDATE ? UNCERTAIN_UPDATE_HINT : NULL;
 
 	if ((failure == HTTP_FAILURE_CONNECT || failure == HTTP_FAILURE_DROPPED) && try_again(exchange))
 		return;
@@ -376,6 +377,9 @@ handle_refusal(Exchange *exchange)
 		hint = "Credentials do not follow a redirect to another origin. Name the final URL.";
 	else if (is_denial)
 		hint = "Credentials come from a user mapping: \"user\" and \"password\", or \"token\".";
+	else if (exchange->request.purpose == EXCHANGE_UPDATE &&
+			 (status == 302 || status == 303 || status == 502 || status == 504))
+		hint = UNCERTAIN_UPDATE_HINT;
 	exchange_fail(exchange,
 				  is_denial ? ERRCODE_INVALID_AUTHORIZATION_SPECIFICATION : ERRCODE_FDW_ERROR,
 				  psprintf("HTTP status %d%s", status, meaning), hint);

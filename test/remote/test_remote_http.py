@@ -94,6 +94,16 @@ def test_updates(direct, endpoint):
     assert "update_endpoint" in str(direct.error(update, [create_server(direct, endpoint.url)]))
 
 
+def test_an_update_that_may_have_been_applied_says_so(direct, endpoint):
+    server = create_server(direct, endpoint.url, update_endpoint=endpoint.url)
+    for reply, is_uncertain in [(DROP, True), (redirect("/done", 302), True),
+                                (redirect("/done", 303), True), (Reply(status=502), True),
+                                (Reply(status=504), True), (Reply(status=400), False)]:
+        endpoint.script(reply)
+        error = direct.error("SELECT rdf.update('CLEAR ALL', server => %s)", [server])
+        assert ("may or may not" in str(error)) == is_uncertain, reply
+
+
 def test_an_update_answered_with_a_web_page(direct, endpoint):
     server = create_server(direct, endpoint.url, update_endpoint=endpoint.url)
     update = f"SELECT rdf.update('CLEAR ALL', server => '{server}')"
