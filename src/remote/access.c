@@ -104,11 +104,13 @@ parse_reachable(const char *text)
 	Url url;
 	const char *problem = url_parse(text, &url);
 
-	/* The text is quoted only if it cannot hold a password. */
+	/* The text is quoted only if it cannot hold a password, and up to where a key might be. */
 	if (problem != NULL)
-		ereport(ERROR, (errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
-						errmsg("permission denied to reach <%s>: %s",
-							   strchr(text, '@') == NULL ? text : "...", problem)));
+		ereport(ERROR,
+				(errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+				 errmsg("permission denied to reach <%s>: %s",
+						strchr(text, '@') == NULL ? pnstrdup(text, strcspn(text, "?")) : "...",
+						problem)));
 	return url;
 }
 

@@ -70,6 +70,12 @@ def test_an_echoed_secret_is_not_quoted(direct, endpoint):
     assert "bad Bearer" in text and "t0ken" not in text
 
 
+def test_a_refused_url_is_quoted_without_its_parameters(direct, endpoint):
+    for url in endpoint.url, endpoint.url.replace("http", "htp"):
+        error = direct.error(service(url + "?key=s3cret"))
+        assert f"<{url}>" in error.diag.message_primary and "s3cret" not in str(error)
+
+
 def test_proxy(either, make_endpoint):
     proxy, target = make_endpoint(GOOD), make_endpoint(GOOD)
     mapping = {"proxy_user": LOGIN["user"], "proxy_password": LOGIN["password"]}
