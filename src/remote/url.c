@@ -258,8 +258,9 @@ url_proxy_problem(const char *proxy)
 	if (proxy[0] == '\0')
 		return NULL;
 	if (separator == NULL)
-		return url_parse(psprintf("http://%s", proxy), &url);
-	if (pg_strncasecmp(proxy, "socks5://", 9) == 0 || pg_strncasecmp(proxy, "socks5h://", 10) == 0)
+		proxy = psprintf("http://%s", proxy);
+	else if (pg_strncasecmp(proxy, "socks5://", 9) == 0 ||
+			 pg_strncasecmp(proxy, "socks5h://", 10) == 0)
 		proxy = psprintf("http%s", separator);
 
 	/* To libcurl, a path would name a Unix socket. */

@@ -119,7 +119,8 @@ def test_bad_options(direct, endpoint):
     server = create_server(direct, endpoint.url)
     for name, value in [("user_agent", "a\r\nX-Evil: 1"), ("update_endpoint", endpoint.url + "\n"),
                         ("update_endpoint", "file:///none"), ("update_endpoint", with_login),
-                        ("proxy", with_login), ("timeout", "soon"), ("timeout", "-1s"),
+                        ("proxy", with_login), ("proxy", endpoint.url.removeprefix("http://")),
+                        ("proxy", endpoint.url), ("timeout", "soon"), ("timeout", "-1s"),
                         ("retries", "1.5"), ("max_connections", "0"), ("method", "put"),
                         ("max_response_size", "1s"), ("dialect", "x"), ("service", "<x>")]:
         error = direct.error(f"ALTER SERVER {server} {options_clause({name: value})}")
