@@ -124,10 +124,14 @@ load_document(void *argument)
 
 /* SILENT is about the document, not about the state of this server or transaction. */
 static bool
-silent_may_ignore(int sqlstate)
+silent_may_ignore(const ErrorData *error)
 {
+	int sqlstate = error->sqlerrcode;
 	int category = ERRCODE_TO_CATEGORY(sqlstate);
 
+	/* temp_file_limit has the same code. */
+	if (sqlstate == ERRCODE_CONFIGURATION_LIMIT_EXCEEDED)
+		return strstr(error->message, "max_response_size") != NULL;
 	return category != ERRCODE_OPERATOR_INTERVENTION && category != ERRCODE_TRANSACTION_ROLLBACK &&
 		   category != ERRCODE_INSUFFICIENT_RESOURCES && category != ERRCODE_INTERNAL_ERROR &&
 		   sqlstate != ERRCODE_LOCK_NOT_AVAILABLE;
@@ -147,7 +151,7 @@ update_load(const UpdateOperation *operation)
 	error = attempt(load_document, argument);
 	if (error == NULL)
 		return;
-	if (!silent_may_ignore(error->sqlerrcode))
+	if (!silent_may_ignore(error))
 		ReThrowError(error);
 	ereport(NOTICE, errmsg("LOAD SILENT loaded nothing: %s", error->message));
 }

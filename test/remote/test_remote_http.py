@@ -202,3 +202,20 @@ def test_load_refuses_what_is_not_the_document(direct, endpoint):
                   Reply('<html xmlns="http://www.w3.org/1999/xhtml"></html>', media_type=None)]:
         endpoint.script(reply)
         assert endpoint.url in str(direct.error("SELECT rdf.load(%s)", [endpoint.url]))
+
+
+def test_load_silent_ignores_a_document_that_is_too_large(direct, endpoint):
+    endpoint.script(Reply(TURTLE, media_type="text/turtle"))
+    create_server(direct, endpoint.url, max_response_size=10)
+    assert direct.error("SELECT rdf.update(%s)", [f"LOAD <{endpoint.url}>"]).pgcode == "53400"
+    direct.execute("SELECT rdf.update(%s)", [f"LOAD SILENT <{endpoint.url}>"])
+    assert "max_response_size" in direct.notices[-1]
+
+
+def test_load_silent_does_not_ignore_a_limit_of_this_server(direct, endpoint):
+    endpoint.script(Reply("".join(f"<a:s{n}> <a:p> {n} .\n" for n in range(50_000)),
+                          media_type="text/turtle"))
+    create_server(direct, endpoint.url)
+    direct.execute("SET maintenance_work_mem = '1MB'; SET temp_file_limit = 0")
+    error = direct.error("SELECT rdf.update(%s)", [f"LOAD SILENT <{endpoint.url}>"])
+    assert "temp_file_limit" in str(error)
