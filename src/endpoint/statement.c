@@ -21,6 +21,8 @@ static const struct
 	{"42501", MHD_HTTP_FORBIDDEN},		  /* insufficient privilege */
 	{"25006", MHD_HTTP_FORBIDDEN},		  /* read-only transaction */
 	{"57014", MHD_HTTP_GATEWAY_TIMEOUT},  /* cancelled */
+	{"53400", MHD_HTTP_BAD_REQUEST},	  /* past a limit that was set */
+	{"55P03", MHD_HTTP_CONFLICT},		  /* lock_timeout */
 	{"0A", MHD_HTTP_BAD_REQUEST},		  /* not supported */
 	{"22", MHD_HTTP_BAD_REQUEST},		  /* bad data */
 	{"23", MHD_HTTP_BAD_REQUEST},		  /* constraint */
@@ -28,6 +30,7 @@ static const struct
 	{"54", MHD_HTTP_BAD_REQUEST},		  /* past a limit */
 	{"40", MHD_HTTP_CONFLICT},			  /* serialization failure */
 	{"08", MHD_HTTP_BAD_GATEWAY},		  /* a SERVICE could not be reached */
+	{"28", MHD_HTTP_BAD_GATEWAY},		  /* or it refused our credentials */
 	{"HV", MHD_HTTP_BAD_GATEWAY},		  /* or it failed */
 	{"53", MHD_HTTP_SERVICE_UNAVAILABLE}, /* out of resources */
 	{"57", MHD_HTTP_SERVICE_UNAVAILABLE}, /* shutting down */

@@ -8,6 +8,7 @@ import rdflib
 
 from support.http import FORM
 from support.installation import program
+from support.scripted_endpoint import Reply, ScriptedEndpoint, create_server, results
 
 SELECT = "SELECT ?name { <http://example.org/ada> <http://example.org/name> ?name }"
 CONSTRUCT = "CONSTRUCT WHERE { ?s <http://example.org/name> 'Ada' }"
@@ -79,6 +80,16 @@ def test_bad_request(endpoint, method, target, headers, body, status, words):
     assert response.status == status
     assert words in response.text
     assert "Ada" in endpoint.query(SELECT).text
+
+
+def test_failures_that_are_not_the_servers_own(db, serve):
+    endpoint = serve(f"{db.dsn} options=-clock_timeout=50ms", "--writable")
+    with ScriptedEndpoint(Reply(status=401), Reply(status=500), results("a")) as service:
+        create_server(db, service.url, max_response_size=10)
+        query = f"SELECT * {{ SERVICE <{service.url}> {{ ?s ?p ?x }} }}"
+        assert [endpoint.query(query).status for _ in range(3)] == [502, 502, 400]
+    db.execute("BEGIN; SELECT rdf.update('INSERT DATA { <a:s> <a:p> 1 }')")
+    assert endpoint.update("CLEAR ALL").status == 409
 
 
 def test_long_get(endpoint):
