@@ -88,8 +88,9 @@ static bool
 run_update(Request *request, const char *text)
 {
 	Statement update = {
-		"SELECT rdf.update($1, base => $2, default_graphs => $3, named_graphs => $4)",
-		4,
+		"SELECT rdf.update($1, base => $2, default_graphs => $3, named_graphs => $4, "
+		"entailment => coalesce($5, 'simple'))",
+		5,
 		{text, endpoint_url(request)}};
 
 	if (!request_method_is(request, "POST"))
@@ -97,6 +98,7 @@ run_update(Request *request, const char *text)
 	if (!access_check_writing(request) ||
 		!read_graph_list(request, "using-graph-uri", &update.values[2]) ||
 		!read_graph_list(request, "using-named-graph-uri", &update.values[3]) ||
+		!request_parameter(request, "entailment", &update.values[4]) ||
 		!statement_begin_writing(request) || statement_run(request, &update) == NULL ||
 		!statement_commit(request))
 		return false;

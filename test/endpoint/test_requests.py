@@ -6,7 +6,7 @@ from urllib.parse import quote
 import pytest
 import rdflib
 
-from support.http import FORM
+from support.http import FORM, post_form
 from support.installation import program
 from support.scripted_endpoint import Reply, ScriptedEndpoint, create_server, results
 
@@ -54,6 +54,16 @@ def test_entailment_and_language_parameters(endpoint):
     assert endpoint.query(ask, entailment="rdf").json()["boolean"] is True
     serql = "SELECT name FROM {<http://example.org/ada>} <http://example.org/name> {name}"
     assert endpoint.query(serql, "text/csv", language="serql").text == "name\r\nAda\r\n"
+
+
+def test_entailment_applies_to_updates(db, writable):
+    writable.update("INSERT DATA { <a:Cat> rdfs:subClassOf <a:Pet> . <a:tom> a <a:Cat> }").ok()
+    update = "INSERT { ?pet <a:fed> true } WHERE { ?pet a <a:Pet> }"
+    for entailment, status, fed in [("magic", 400, False), ("simple", 204, False),
+                                    ("rdfs", 204, True)]:
+        response = post_form(writable.url, {"update": update, "entailment": entailment})
+        assert response.status == status
+        assert db.value("SELECT rdf.ask('ASK { <a:tom> <a:fed> true }')") is fed
 
 
 @pytest.mark.parametrize("method, target, headers, body, status, words", [
