@@ -36,7 +36,10 @@ route(Request *request)
 {
 	if (!request_add_parameters(request, request->query_string))
 		return false;
-	if (path_is(request, SPARQL_PATH) || path_is(request, SPARQL_PATH "/"))
+
+	/* The page's links are relative, so from "/sparql/" they lead one level down. */
+	if (path_is(request, SPARQL_PATH) || path_is(request, SPARQL_PATH "/") ||
+		path_is(request, SPARQL_PATH SPARQL_PATH))
 		return protocol_handle(request);
 	if (path_is(request, STORE_PATH) || text_starts_with(request->path, STORE_PATH "/"))
 		return graph_store_handle(request);

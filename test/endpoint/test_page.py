@@ -43,7 +43,7 @@ def run(browser, query=None):
     wait_until(lambda: not browser.find_element(By.ID, "cancel").is_enabled())
 
 
-@pytest.mark.parametrize("path", ["/", "/sparql"])
+@pytest.mark.parametrize("path", ["/", "/sparql", "/sparql/"])
 def test_first_query_gives_a_table_of_text(browser, endpoint, path):
     browser.get(endpoint.root + path)
     run(browser)
