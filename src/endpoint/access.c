@@ -23,13 +23,22 @@ access_set_loopback_only(bool value)
 	is_loopback_only = value;
 }
 
-/* Whether a URL starts with the origin, or with the host after its scheme, and no longer one. */
+/* Whether a URL starts with the origin, and no longer one. */
 static bool
-starts_with_authority(const char *url, const char *authority)
+starts_with_origin(const char *url, const char *origin)
 {
-	size_t length = strlen(authority);
+	size_t length = strlen(origin);
 
-	return strncasecmp(url, authority, length) == 0 && (url[length] == '\0' || url[length] == '/');
+	return strncasecmp(url, origin, length) == 0 && (url[length] == '\0' || url[length] == '/');
+}
+
+/* A proxy may leave the port out of Host, or give its own. */
+static bool
+is_base_host(const char *name)
+{
+	const char *host = strstr(options.base_url, "://") + 3;
+
+	return strcspn(host, ":/") == strlen(name) && strncasecmp(host, name, strlen(name)) == 0;
 }
 
 /* An address, or a name that no stranger's DNS server can point elsewhere. */
@@ -41,8 +50,7 @@ is_own_host(Request *request, const char *host)
 
 	return host[0] == '[' || strcasecmp(name, "localhost") == 0 ||
 		   inet_pton(AF_INET, name, &address) == 1 ||
-		   (options.base_url != NULL &&
-			starts_with_authority(strstr(options.base_url, "://") + 3, host));
+		   (options.base_url != NULL && is_base_host(name));
 }
 
 bool
@@ -97,7 +105,7 @@ access_check_writing(Request *request)
 	if (!options.writable)
 		return request_fail(request, MHD_HTTP_FORBIDDEN,
 							"this endpoint is read-only\nHINT: Start it with --writable.");
-	if (origin != NULL && !starts_with_authority(request->base_url, origin) && !cors_lists(origin))
+	if (origin != NULL && !starts_with_origin(request->base_url, origin) && !cors_lists(origin))
 		return request_fail(request, MHD_HTTP_FORBIDDEN,
 							"pages from another origin may not write\n"
 							"HINT: Name the origin in full with --cors.");

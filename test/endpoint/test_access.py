@@ -99,6 +99,14 @@ def test_pages_of_other_sites_cannot_write(db, serve):
         assert insert(endpoint, {"Origin": origin}).status == 204
 
 
+def test_the_host_of_the_base_url_is_known_with_any_port(people, serve):
+    endpoint = serve(people.dsn, "--base-url=https://kg.example:8443/kg")
+    statuses = {"kg.example:8443": 200, "KG.example": 200, "kg.example:443": 200,
+                "kg.exam": 403, "kg.example.org:8443": 403}
+    assert {host: endpoint.request("GET", ASK, None, {"Host": host}).status
+            for host in statuses} == statuses
+
+
 def test_request_size_is_limited(people, serve):
     endpoint = serve(people.dsn, "--max-request-size=1kB")
     headers = {"Content-Type": "application/sparql-query"}
