@@ -98,15 +98,20 @@ quantity_argument(const Unit *units, long minimum, long maximum, const char *exp
 	reject_argument(expected);
 }
 
+/* What follows the scheme may hold none of the characters in "excluded". */
 static const char *
-url_argument(const char *expected)
+url_argument(const char *excluded, const char *expected)
 {
 	size_t length = strlen(optarg);
+	const char *host;
 
 	while (length > 0 && optarg[length - 1] == '/')
 		optarg[--length] = '\0';
 	if (!(text_starts_with(optarg, "http://") || text_starts_with(optarg, "https://")) ||
 		!text_is_absolute_iri(optarg))
+		reject_argument(expected);
+	host = strstr(optarg, "://") + 3;
+	if (strcspn(host, ":/") == 0 || strpbrk(host, excluded) != NULL)
 		reject_argument(expected);
 	return optarg;
 }
@@ -133,10 +138,10 @@ apply_option(int option)
 			options.cors_origins[options.cors_origin_count++] =
 				strcmp(optarg, "*") == 0 ?
 					optarg :
-					url_argument("* or an origin such as https://example.org");
+					url_argument("/?#@", "* or an origin such as https://example.org");
 			break;
 		case 'b':
-			options.base_url = url_argument("an http or https URL");
+			options.base_url = url_argument("?#", "an http or https URL without parameters");
 			break;
 		case 't':
 			options.timeout_ms = quantity_argument(time_units, 1, INT_MAX, "a time such as 30s");
