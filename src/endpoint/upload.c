@@ -79,6 +79,13 @@ upload_read(Request *request)
 	const char *type = request_header(request, MHD_HTTP_HEADER_CONTENT_TYPE);
 	Upload upload = {request, NULL};
 
+	/* A client that resumes an upload would replace the graph by the end of its file. */
+	if (request_header(request, MHD_HTTP_HEADER_CONTENT_RANGE) != NULL)
+	{
+		request_fail(request, MHD_HTTP_BAD_REQUEST,
+					 "a document must be sent whole, without Content-Range");
+		return NULL;
+	}
 	if (media_type_is(type, MHD_HTTP_POST_ENCODING_MULTIPART_FORMDATA))
 		return read_parts(&upload) ? upload.documents : NULL;
 	if (add_document(&upload, type, NULL))

@@ -141,6 +141,7 @@ def test_failed_writes_change_nothing(db, writable):
         (f"{writable.root}/store/g#s", f"{writable.root}/store/g")]
     for body, headers, status in [
             ("<a:s> <a:p> 'new' . oops", TURTLE, 400),
+            ("<a:s> <a:p> 'new' .", {**TURTLE, "Content-Range": "bytes 20-38/39"}, 400),
             ("<a:s> <a:p> 'new' <a:g> .", {"Content-Type": "application/n-quads"}, 415),
             (multipart(good, ("b.nt", "oops")), form, 400),
             (multipart(good, ("b.png", "oops")), form, 415),
