@@ -88,6 +88,10 @@ upload_read(Request *request)
 	}
 	if (media_type_is(type, MHD_HTTP_POST_ENCODING_MULTIPART_FORMDATA))
 		return read_parts(&upload) ? upload.documents : NULL;
+
+	/* The protocol's default.  What declares no namespace is better told to name its type. */
+	if (type == NULL && strstr(request->body.data, "xmlns") != NULL)
+		type = "application/rdf+xml";
 	if (add_document(&upload, type, NULL))
 		upload.documents->content = request->body;
 	return upload.documents;

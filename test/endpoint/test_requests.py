@@ -124,6 +124,15 @@ def test_empty_graph_exists_until_deleted(writable):
             for method, _ in steps] == steps
 
 
+def test_a_body_without_a_type_is_rdfxml(writable):
+    document = (f'<RDF xmlns="{rdflib.RDF}"><Description xmlns:r="{rdflib.RDF}" r:about="a:s">'
+                "<value>v</value></Description></RDF>")
+    assert writable.request("PUT", "/store/g", document).status == 201
+    assert writable.request("PUT", "/store/g", "<a:s> <a:p> 1 .").status == 415
+    assert (writable.request("GET", "/store/g", None, {"Accept": "application/n-triples"}).text
+            == f'<a:s> <{rdflib.RDF.value}> "v" .\n')
+
+
 def multipart(*parts):
     return "".join(f'--part\r\nContent-Disposition: form-data; name="f"; filename="{name}"\r\n'
                    f"Content-Type: application/octet-stream\r\n\r\n{content}\r\n"
