@@ -138,3 +138,29 @@ def test_datatypes_by_prefix(module_db):
 def test_uuid_casts(module_db):
     assert module_db.value("""SELECT u::rdfterm = rdf.literal(u::text) AND u::rdfterm::uuid = u
                               FROM gen_random_uuid() u""")
+
+
+@pytest.mark.parametrize("type, text", [
+    ("daterange", "[2020-02-01,2020-03-04)"), ("tstzrange", '["2020-02-01 00:00:00+00",)'),
+    ("float8[]", "{3.141592653589793}"), ("interval[]", '{"-1 days +02:00:00"}'),
+    ("bytea[]", r'{"\\x00ff"}')])
+def test_settings_do_not_change_the_text_of_other_types(tx, type, text):
+    tx.execute(f"""
+        CREATE FOREIGN TABLE t (iri text OPTIONS (subject 'true'),
+                                v {type} OPTIONS (predicate '<a:v>'))
+            SERVER rdf_local OPTIONS (class '<a:C>');
+        CREATE TABLE source AS SELECT %s::{type} AS v;
+        SET DateStyle = 'SQL, DMY'; SET TimeZone = 'Asia/Kolkata'; SET extra_float_digits = -10;
+        SET IntervalStyle = 'iso_8601'; SET bytea_output = 'escape'""", [text])
+    in_session_style = tx.value("SELECT v::text FROM source")
+    tx.execute("INSERT INTO t SELECT 'a:s', v FROM source")
+    assert tx.value("SELECT rdf.str(object) FROM rdf.quads WHERE predicate = '<a:v>'") == text
+    assert tx.value("SELECT v::text FROM t") == in_session_style != text
+
+
+def test_settings_do_not_change_how_other_types_are_read(db):
+    db.execute("""SET TimeZone = 'Asia/Kolkata';
+                  CREATE FOREIGN TABLE t (v tstzrange) SERVER rdf_local OPTIONS (
+                      query 'SELECT ?v { VALUES ?v { "[bad" "[2020-02-01,)" } }', on_error 'null')
+               """)
+    assert db.column("SELECT lower(v)::text FROM t") == [None, "2020-02-01 05:30:00+05:30"]

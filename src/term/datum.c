@@ -7,7 +7,11 @@
 #include "access/transam.h"
 #include "access/xact.h"
 #include "catalog/pg_type.h"
+#include "miscadmin.h"
+#include "pgtime.h"
 #include "utils/builtins.h"
+#include "utils/bytea.h"
+#include "utils/float.h"
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 
@@ -31,6 +35,7 @@ struct DatumConverter
 	FmgrInfo input;
 	FmgrInfo output;
 	Oid input_parameter;
+	pg_tz *utc;
 };
 
 NativeType
@@ -83,6 +88,7 @@ datum_converter(Oid type, int32 typmod)
 		fmgr_info(function, &converter->input);
 		getTypeOutputInfo(converter->base_type, &function, &is_varlena);
 		fmgr_info(function, &converter->output);
+		converter->utc = pg_tzset("GMT");
 	}
 	return converter;
 }
@@ -99,6 +105,55 @@ datum_text_of_term(const Term *term)
 	text[1] = ':';
 	memcpy(text + 2, term->text.data, term->text.len);
 	return str_make(text, term->text.len + 2);
+}
+
+/* The settings on which the text of a range, an array or a row depends. */
+typedef struct TextStyle
+{
+	int date_style;
+	int date_order;
+	int interval_style;
+	int float_digits;
+	int bytea_format;
+	pg_tz *zone;
+} TextStyle;
+
+/* Directly, since a nesting level of settings costs more than most conversions. */
+static void
+set_text_style(TextStyle style)
+{
+	DateStyle = style.date_style;
+	DateOrder = style.date_order;
+	IntervalStyle = style.interval_style;
+	extra_float_digits = style.float_digits;
+	bytea_output = style.bytea_format;
+	session_timezone = style.zone;
+}
+
+/* Calls the type's input or output function, so that any session gets the same from it. */
+static Datum
+call_in_fixed_style(DatumConverter *converter, bool is_input, Datum argument)
+{
+	const TextStyle session = {DateStyle,		   DateOrder,	 IntervalStyle,
+							   extra_float_digits, bytea_output, session_timezone};
+	volatile Datum result = 0;
+
+	set_text_style((TextStyle){USE_ISO_DATES, DATEORDER_MDY, INTSTYLE_POSTGRES, 1, BYTEA_OUTPUT_HEX,
+							   converter->utc});
+	PG_TRY();
+	{
+		if (is_input)
+			result = InputFunctionCall(&converter->input, DatumGetCString(argument),
+									   converter->input_parameter, converter->base_typmod);
+		else
+			result = CStringGetDatum(OutputFunctionCall(&converter->output, argument));
+	}
+	PG_FINALLY();
+	{
+		set_text_style(session);
+	}
+	PG_END_TRY();
+	return result;
 }
 
 /* Does the conversion run code that refuses a value by raising an error? */
@@ -122,8 +177,8 @@ convert(DatumConverter *converter, const Term *term, Datum *value)
 	else if (str_has_nul(term->text))
 		return false;
 	else
-		*value = InputFunctionCall(&converter->input, str_to_cstring(datum_text_of_term(term)),
-								   converter->input_parameter, converter->base_typmod);
+		*value = call_in_fixed_style(converter, true,
+									 CStringGetDatum(str_to_cstring(datum_text_of_term(term))));
 
 	if (converter->has_constraints)
 		domain_check(*value, term->kind == TERM_UNBOUND, converter->type, &converter->domain_cache,
@@ -296,8 +351,8 @@ datum_try_to_term(DatumConverter *converter, Datum value, Term *term)
 {
 	if (converter->native != NATIVE_OTHER)
 		return native_to_term(converter->native, value, term);
-	*term =
-		term_literal(str_from_cstring(OutputFunctionCall(&converter->output, value)), DT_STRING);
+	*term = term_literal(
+		str_from_cstring(DatumGetCString(call_in_fixed_style(converter, false, value))), DT_STRING);
 	return true;
 }
 
