@@ -3,6 +3,7 @@
 import json
 import random
 import re
+import time
 from decimal import ROUND_DOWN, Decimal, localcontext
 
 import pytest
@@ -285,6 +286,17 @@ def test_regex_limits_are_errors_and_matching_can_be_cancelled(db):
     assert db.error("SELECT rdf.ask(%s)", too_large).pgcode == "54000"
     db.execute("SET statement_timeout = 20")
     assert db.error("SELECT rdf.ask(%s)", runaway).pgcode == "57014"
+
+
+@pytest.mark.parametrize("earlier_rows", [0, 30])
+def test_a_slow_match_on_a_short_text_can_be_cancelled(db, earlier_rows):
+    """It takes cubic time in few steps. After some rows, the expression is machine code."""
+    texts = " ".join(f"'{text}'" for text in [*range(earlier_rows), "a" * 4096])
+    db.execute("SET statement_timeout = 200")
+    started = time.monotonic()
+    error = db.error("SELECT rdf.rows(%s)", [
+        f"SELECT * {{ VALUES ?t {{ {texts} }} FILTER REGEX(?t, '[ac]*[ab]*[de]') }}"])
+    assert error.pgcode in ("57014", "54000") and time.monotonic() - started < 5
 
 
 def test_unknown_functions_are_errors(module_db):

@@ -19,6 +19,7 @@
 
 #define QUICK_TEXT_BYTES 4096
 #define QUICK_MATCH_LIMIT 5000
+#define QUICK_BYTES_SCANNED (256 * 1024 * 1024)
 
 /* The steps that one call may take. */
 #define BASE_STEPS INT64CONST(50000000)
@@ -198,6 +199,18 @@ start_call(Regex *regex, Str text)
 		regex->is_jitted = pcre2_jit_compile(regex->quick, PCRE2_JIT_COMPLETE) == 0;
 }
 
+/* The limit holds for each position, and each step that it counts may scan the whole text. */
+static int
+match_quickly(Regex *regex, Str text, int offset)
+{
+	int affordable = QUICK_BYTES_SCANNED / Max(text.len * text.len, 1);
+
+	pcre2_set_match_limit(quick_context, Min(affordable, QUICK_MATCH_LIMIT));
+	return (regex->is_jitted ? pcre2_jit_match : pcre2_match)(regex->quick, (PCRE2_SPTR) text.data,
+															  text.len, offset, PCRE2_NO_UTF_CHECK,
+															  regex->match, quick_context);
+}
+
 /* Leaves the positions of the next match in regex->match. */
 static bool
 find_match(Regex *regex, Str text, int offset)
@@ -207,9 +220,7 @@ find_match(Regex *regex, Str text, int offset)
 	if (text.len == 0)
 		text = STR("");
 	if (text.len <= QUICK_TEXT_BYTES)
-		status = (regex->is_jitted ? pcre2_jit_match : pcre2_match)(
-			regex->quick, (PCRE2_SPTR) text.data, text.len, offset, PCRE2_NO_UTF_CHECK,
-			regex->match, quick_context);
+		status = match_quickly(regex, text, offset);
 	if (status < PCRE2_ERROR_NOMATCH)
 		status = match_watched(regex, text, offset);
 
