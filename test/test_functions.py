@@ -132,6 +132,9 @@ MD5("a"@en) => error
 
 REGEX("a\n", "a$") => false
 REGEX("a\nb", "^b$", "m") => true
+REGEX("a\n", "\n$", "m") => false
+REGEX("", "^$", "m") => true
+REPLACE("a \nb \n", "\\s$", "", "m") => "a\nb\n"
 REGEX("a\rb", "a.b") => false
 REGEX("a\nb", "a.b", "s") => true
 REGEX("É", "é", "i") => true

@@ -397,7 +397,7 @@ translate_atom(Translator *t)
 			emit(t, t->options->multiline ? "(?:\\A|(?<=\\n)(?!\\z))" : "(?:\\A)");
 			return true;
 		case '$':
-			emit(t, t->options->multiline ? "(?:(?=\\n)|\\z)" : "(?:\\z)");
+			emit(t, t->options->multiline ? "(?:(?=\\n)|(?<!\\n)\\z)" : "(?:\\z)");
 			return true;
 		case '?':
 		case '*':
