@@ -101,6 +101,17 @@ emit(Translator *t, const char *text)
 	appendStringInfoString(&t->out, text);
 }
 
+/*
+ * The flag i widens characters and ranges, but no set such as \p{Lu} or \i.  PCRE2's would widen
+ * all that is inside brackets, so it is turned on for each atom, and off again for those.
+ */
+static void
+set_caseless(Translator *t, bool caseless)
+{
+	if (t->options->caseless)
+		emit(t, caseless ? "(?i)" : "(?-i)");
+}
+
 static void
 emit_char(Translator *t, pg_wchar c)
 {
@@ -115,10 +126,40 @@ emit_range(Translator *t, pg_wchar low, pg_wchar high)
 		low = LAST_SURROGATE + 1;
 	if (high >= FIRST_SURROGATE && high <= LAST_SURROGATE)
 		high = FIRST_SURROGATE - 1;
-	if (low <= high)
+	if (low == high)
+		emit_char(t, low);
+	else if (low < high)
 		appendStringInfo(&t->out, "\\x{%x}-\\x{%x}", low, high);
 	else
 		emit(t, "\\p{Cs}");
+}
+
+/* Inside brackets: these characters, and with the flag i their other cases. */
+static void
+emit_range_in_any_case(Translator *t, pg_wchar low, pg_wchar high)
+{
+	/* Kept, so that an error cannot leak it. */
+	static USet *variants = NULL;
+
+	if (!t->options->caseless)
+	{
+		emit_range(t, low, high);
+		return;
+	}
+	if (variants == NULL && (variants = uset_openEmpty()) == NULL)
+		ereport(ERROR, errcode(ERRCODE_OUT_OF_MEMORY), errmsg("out of memory"));
+	uset_set(variants, (UChar32) low, (UChar32) high);
+	uset_closeOver(variants, USET_CASE_INSENSITIVE);
+	uset_removeAllStrings(variants);
+	for (int i = 0; i < uset_getItemCount(variants); i++)
+	{
+		UErrorCode status = U_ZERO_ERROR;
+		UChar32 first;
+		UChar32 last;
+
+		uset_getItem(variants, i, &first, &last, NULL, 0, &status);
+		emit_range(t, first, last);
+	}
 }
 
 static bool
@@ -268,14 +309,14 @@ translate_class_member(Translator *t)
 	if (str_starts_with(t->rest, STR("-]")) || str_starts_with(t->rest, STR("-[")) ||
 		!accept_char(t, '-'))
 	{
-		emit_char(t, low);
+		emit_range_in_any_case(t, low, low);
 		return true;
 	}
 	if (!read_class_member(t, &high))
 		return false;
 	if (high == CHARACTER_SET || high < low)
 		return fail(t, "invalid range");
-	emit_range(t, low, high);
+	emit_range_in_any_case(t, low, high);
 	return true;
 }
 
@@ -326,17 +367,15 @@ translate_lone_escape(Translator *t)
 {
 	pg_wchar c = peek_char(t);
 
-	/* The flag i does not widen a category or a block. */
-	bool keeps_case = t->options->caseless && (c == 'p' || c == 'P');
-
 	if (chars_is_digit(c) && c != '0')
 		return translate_back_reference(t);
-	emit(t, keeps_case ? "(?-i:[" : "[");
+	set_caseless(t, false);
+	emit(t, "[");
 	if (!translate_escape(t, &c))
 		return false;
 	if (c != CHARACTER_SET)
 		emit_char(t, c);
-	emit(t, keeps_case ? "])" : "]");
+	emit(t, "]");
 	return true;
 }
 
@@ -382,6 +421,7 @@ translate_atom(Translator *t)
 {
 	pg_wchar c = next_char(t);
 
+	set_caseless(t, c != '[');
 	switch (c)
 	{
 		case '(':
