@@ -30,8 +30,8 @@
  *	time			A time, in UTC likewise.  timetz keeps the zone.  [xsd:time without a zone]
  *	interval		A duration: months, whole days, and the rest.  [xsd:dayTimeDuration]
  *
- * A type modifier then rounds as it does in an assignment, and what overflows it does not fit.  Nor
- * does what a domain's constraints refuse.
+ * A type modifier then rounds as it does in an assignment, but never a time up to 24:00.  What
+ * overflows it does not fit, nor does what a domain's constraints refuse.
  *
  * To a term, in canonical form: xsd:boolean, xsd:integer, xsd:decimal (xsd:double for NaN and the
  * infinities), xsd:float, xsd:double, xsd:date, xsd:time, xsd:dateTime (without a zone for

@@ -164,7 +164,7 @@ to_timestamp_datum(Value *value, int32 typmod, Datum *result)
 	if (!IS_VALID_TIMESTAMP(timestamp))
 		return false;
 	*result = apply_typmod(timestamp_scale, TimestampGetDatum((Timestamp) timestamp), typmod);
-	return true;
+	return IS_VALID_TIMESTAMP(DatumGetTimestamp(*result));
 }
 
 static bool
@@ -180,15 +180,20 @@ to_time(Value *value, bool with_zone, int32 typmod, Datum *result)
 	/* Rounding must not carry the last instant of a day round to its first. */
 	if (time == 0 && value->moment.seconds % SECS_PER_MINUTE != 0)
 		time = USECS_PER_DAY - 1;
+
+	/* Nor up to 24:00, which to XML Schema is the first. */
+	time = DatumGetTimeADT(apply_typmod(time_scale, TimeADTGetDatum(time), typmod));
+	if (time == USECS_PER_DAY)
+		time -= powers_of_ten[MAX_TIME_PRECISION - typmod];
 	if (!with_zone)
 	{
-		*result = apply_typmod(time_scale, TimeADTGetDatum(time), typmod);
+		*result = TimeADTGetDatum(time);
 		return true;
 	}
 	zoned = palloc0(sizeof(TimeTzADT));
 	zoned->time = time;
 	zoned->zone = -value->moment.zone_minutes * SECS_PER_MINUTE;
-	*result = apply_typmod(timetz_scale, TimeTzADTPGetDatum(zoned), typmod);
+	*result = TimeTzADTPGetDatum(zoned);
 	return true;
 }
 

@@ -98,3 +98,9 @@ def test_the_end_of_the_day_is_not_its_start(db, server):
     create(db, server, "t (v time)", 'SELECT ?v { VALUES ?v { "00:00:00" "12:00:00" } }')
     assert db.value("SELECT count(*) FROM t WHERE v < (SELECT time '24:00')") == 2
     assert db.value("SELECT count(*) FROM t WHERE v = ANY (ARRAY(SELECT time '24:00'))") == 0
+
+
+def test_a_rounded_time_stays_within_its_day(db, server):
+    create(db, server, "t (v time(0))", 'SELECT ?v { VALUES ?v { "23:59:59.9" "00:00:00" } }')
+    assert db.column("SELECT v::text FROM t WHERE v > '12:00'") == ["23:59:59"]
+    assert db.value("SELECT count(DISTINCT v) FROM t") == 2
