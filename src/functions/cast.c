@@ -102,10 +102,12 @@ to_exact(const Value *value, ExactNumber *exact)
 		*exact = (ExactNumber){value->boolean};
 	else if (!value_is_numeric(value))
 		return false;
-	else if (value->real == trunc(value->real) && fabs(value->real) < (double) PG_INT64_MAX)
+	else if (!isfinite(value->real) || value->real != trunc(value->real))
+		return real_to_exact(value->real, value->kind == VALUE_FLOAT, exact);
+	else if (fabs(value->real) < (double) PG_INT64_MAX)
 		*exact = (ExactNumber){(int64) value->real};
 	else
-		return real_to_exact(value->real, value->kind == VALUE_FLOAT, exact);
+		*exact = (ExactNumber){.big = numeric_from_cstring(psprintf("%.0f", value->real))};
 	return true;
 }
 
