@@ -230,6 +230,17 @@ def test_decimal_arithmetic_is_exact(module_db):
             assert abs(quotient - a / b) <= min(Decimal("1e-18"), abs(a / b) / 10 ** 11)
 
 
+def test_arithmetic_at_the_limits_of_decimals(module_db):
+    tiny, huge = "0." + "0" * 16382 + "4", "1" + "0" * 70_000
+    assert evaluate(module_db, "?a / 2", "text", a=tiny) == tiny[:-1] + "2"
+    assert evaluate(module_db, "0 / ?a", "text", a=huge) == "0.0"
+    assert evaluate(module_db, "1 / ?a", "text", a=huge) == "0.0"
+    nines = "9" * 131_072
+    for expression in [f"{nines} + 1", f"-{nines} - 1", f"{nines} * 2", f"{nines} / 0.5"]:
+        error = module_db.error("SELECT rdf.ask(%s)", [f"ASK {{ FILTER({expression}) }}"])
+        assert error.pgcode == "22003" and "131072 digits" in error.diag.message_detail
+
+
 def test_extreme_arguments_give_a_well_formed_term_or_none(module_db):
     literals = {
         "integer": ["0", "-1", "9223372036854775807", "-9223372036854775808", "9" * 300, "x"],

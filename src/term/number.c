@@ -191,6 +191,7 @@ measure(Numeric number, int *magnitude, int *scale)
 	*scale = (int) -numeral.exponent;
 }
 
+/* NULL if the digits do not fit, those after the point too. */
 static Numeric
 divide_big(Numeric a, Numeric b)
 {
@@ -207,6 +208,9 @@ divide_big(Numeric a, Numeric b)
 		scale += a_scale;
 	if (a_magnitude - b_magnitude < TINY_MAGNITUDE)
 		scale = Max(scale, QUOTIENT_SCALE + b_magnitude - a_magnitude);
+	scale = Min(scale, MAX_FRACTION_DIGITS);
+	if (a_magnitude + scale + Max(1 - b_magnitude, 0) > MAX_INTEGER_DIGITS)
+		return NULL;
 
 	/* numeric's own division chooses a scale by other rules, and no more than 1000. */
 	quotient = DirectFunctionCall2(numeric_div_trunc, NumericGetDatum(numeric_shift(a, scale)),
@@ -237,17 +241,20 @@ divide_small(const ExactNumber *a, const ExactNumber *b, ExactNumber *result)
 	return true;
 }
 
+/* NULL for an overflow. */
 static Numeric
 arithmetic_big(Arithmetic operation, Numeric a, Numeric b)
 {
+	bool overflows = false;
+
 	switch (operation)
 	{
 		case ARITHMETIC_ADD:
-			return numeric_add_opt_error(a, b, NULL);
+			return numeric_add_opt_error(a, b, &overflows);
 		case ARITHMETIC_SUBTRACT:
-			return numeric_sub_opt_error(a, b, NULL);
+			return numeric_sub_opt_error(a, b, &overflows);
 		case ARITHMETIC_MULTIPLY:
-			return numeric_mul_opt_error(a, b, NULL);
+			return numeric_mul_opt_error(a, b, &overflows);
 		case ARITHMETIC_DIVIDE:
 			return divide_big(a, b);
 	}
@@ -283,5 +290,10 @@ exact_arithmetic(Arithmetic operation, const ExactNumber *a, const ExactNumber *
 	}
 	*result =
 		(ExactNumber){.big = arithmetic_big(operation, exact_to_numeric(a), exact_to_numeric(b))};
+	if (result->big == NULL)
+		ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+				errmsg("number is too large for SPARQL arithmetic"),
+				errdetail("Integers and decimals are computed with at most %d digits.",
+						  MAX_INTEGER_DIGITS));
 	return true;
 }

@@ -14,6 +14,10 @@
 
 #define EXACT_MAX_SCALE 18
 
+/* The range of numeric. */
+#define MAX_INTEGER_DIGITS 131072
+#define MAX_FRACTION_DIGITS 16383
+
 /* For integers of any width, int128 too. */
 #define ABSOLUTE(number) ((number) < 0 ? -(number) : (number))
 
@@ -89,7 +93,7 @@ extern ExactNumber exact_round(const ExactNumber *exact, Rounding rounding);
 
 /*
  * False for a division by zero.  A quotient is cut off after 18 decimal places, or after more if it
- * is tiny or the dividend has more.  "result" may be one of the operands.
+ * is tiny or the dividend has more.  An overflow raises an error.  "result" may be an operand.
  */
 extern bool exact_arithmetic(Arithmetic operation, const ExactNumber *a, const ExactNumber *b,
 							 ExactNumber *result);

@@ -14,10 +14,6 @@
 #include "term/chars.h"
 #include "term/number.h"
 
-/* The range of numeric. */
-#define MAX_INTEGER_DIGITS 131072
-#define MAX_FRACTION_DIGITS 16383
-
 /* Beyond any number's range, and any text's length. */
 #define MAX_EXPONENT INT64CONST(100000000000)
 
