@@ -95,12 +95,13 @@ moment_add(Moment *moment, const Duration *duration)
 		date.month = (int) floor_modulo(months, MONTHS_PER_YEAR) + 1;
 		date.day = Min(date.day, civil_month_length(date.year, date.month));
 		moment->seconds = civil_to_days(date) * SECS_PER_DAY + moment_second_of_day(moment);
-		if (ABSOLUTE(moment->seconds) > MAX_SECONDS)
+		if (ABSOLUTE(date.year) > MOMENT_MAX_YEAR)
 			return false;
 	}
 	moment->seconds += duration->seconds + floor_divide(nanoseconds, NANOS_PER_SECOND);
 	moment->nanoseconds = (int32) floor_modulo(nanoseconds, NANOS_PER_SECOND);
-	return ABSOLUTE(moment->seconds) <= MAX_SECONDS;
+	return moment_days(moment) >= civil_to_days((CivilDate){-MOMENT_MAX_YEAR, 1, 1}) &&
+		   moment_days(moment) <= civil_to_days((CivilDate){MOMENT_MAX_YEAR, 12, 31});
 }
 
 bool
