@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "term/value.h"
 
 static inline double
@@ -123,6 +125,8 @@ scale_duration(Arithmetic operation, const Value *a, const Value *b, Value *resu
 	else if (b->kind == VALUE_DURATION && b->term.datatype == a->term.datatype &&
 			 operation == ARITHMETIC_DIVIDE)
 		operand = duration_length(b);
+	else if (value_is_numeric(b) && isinf(b->real) && operation == ARITHMETIC_DIVIDE)
+		return make_duration(a->term.datatype, 0, 0, result);
 	else if (!value_is_numeric(b) || !real_to_exact(b->real, b->kind == VALUE_FLOAT, &operand))
 		return false;
 
