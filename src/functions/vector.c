@@ -96,21 +96,51 @@ euclidean_distance(const Vector *a, const Vector *b)
 
 	for (int i = 0; i < a->dimensions; i++)
 		sum += (a->elements[i] - b->elements[i]) * (a->elements[i] - b->elements[i]);
-	return sqrt(sum);
+	if (isnormal(sum))
+		return sqrt(sum);
+
+	/* The squares may have overflowed or vanished, which the slower hypot() avoids. */
+	sum = 0;
+	for (int i = 0; i < a->dimensions; i++)
+		sum = hypot(sum, a->elements[i] - b->elements[i]);
+	return sum;
+}
+
+/* A copy with the same direction, whose largest element is near 1. */
+static Vector
+rescale(const Vector *vector)
+{
+	Vector copy = {.dimensions = vector->dimensions};
+	double largest = 0;
+	int exponent;
+
+	for (int i = 0; i < vector->dimensions; i++)
+		largest = Max(largest, fabs(vector->elements[i]));
+	frexp(largest, &exponent);
+	copy.elements = MemoryContextAllocHuge(CurrentMemoryContext, sizeof(double) * copy.dimensions);
+	for (int i = 0; i < vector->dimensions; i++)
+		copy.elements[i] = ldexp(vector->elements[i], -exponent);
+	return copy;
 }
 
 /* NaN if either has no direction. */
 static double
-cosine_similarity(const Vector *a, const Vector *b)
+cosine_similarity(Vector a, Vector b)
 {
-	double a_squared = dot_product(a, a);
-	double b_squared = dot_product(b, b);
+	double a_squared = dot_product(&a, &a);
+	double b_squared = dot_product(&b, &b);
+	double cosine;
+
+	if (!isnormal(a_squared) || !isnormal(b_squared) || !isnormal(a_squared * b_squared))
+	{
+		a = rescale(&a);
+		b = rescale(&b);
+		a_squared = dot_product(&a, &a);
+		b_squared = dot_product(&b, &b);
+	}
 
 	/* With one root, a vector's similarity to itself is exactly 1. */
-	double lengths = isnormal(a_squared * b_squared) ? sqrt(a_squared * b_squared) :
-													   sqrt(a_squared) * sqrt(b_squared);
-	double cosine = dot_product(a, b) / lengths;
-
+	cosine = dot_product(&a, &b) / sqrt(a_squared * b_squared);
 	return fabs(cosine) > 1 ? copysign(1, cosine) : cosine;
 }
 
@@ -130,7 +160,7 @@ measure_vectors(FunctionCall *call, Value *args, Value *result)
 	else if (state->measure == EUCLIDEAN_DISTANCE)
 		measure = euclidean_distance(a, b);
 	else
-		measure = cosine_similarity(a, b);
+		measure = cosine_similarity(*a, *b);
 	value_from_double(state->measure == COSINE_DISTANCE ? 1 - measure : measure, result);
 	return !isnan(measure);
 }
