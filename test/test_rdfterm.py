@@ -130,6 +130,18 @@ def test_terms_that_do_not_fit_a_column(db, type, fits, expected, misfits):
         assert misfit.split("^^")[0] in error.diag.message_primary
 
 
+@pytest.mark.parametrize("term, type, code", [
+    ('"99999999999"', "integer", "22003"), ("9" * 140_000, "numeric", "22003"),
+    ('"300000-01-01T00:00:00"^^xsd:dateTime', "timestamp", "22008"),
+    ('"-5000-01-01"', "date", "22008"), ('"P9999999999D"^^xsd:duration', "interval", "22008"),
+    ('"many"', "integer", "22P02"), ('"2020-01-01"^^xsd:date', "interval", "22P02"),
+], ids=lambda text: text[:20])
+def test_a_value_out_of_range_is_not_called_malformed(module_db, term, type, code):
+    error = module_db.error(f"SELECT %s::rdfterm::{type}", [term])
+    assert error.pgcode == code
+    assert ("out of range" in error.diag.message_detail) == (code != "22P02")
+
+
 def test_datatypes_by_prefix(module_db):
     for name, iri in [("rdf:HTML", "http://www.w3.org/1999/02/22-rdf-syntax-ns#HTML"),
                       ("geo:wktLiteral", "http://www.opengis.net/ont/geosparql#wktLiteral")]:

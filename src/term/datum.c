@@ -220,10 +220,25 @@ convert_catching(DatumConverter *converter, const Term *term, Datum *value, Erro
 	return fits;
 }
 
+/* Is it a date or duration of the kind that the type reads, however large? */
+static bool
+is_temporal_for(NativeType type, Str text)
+{
+	Moment moment;
+	Duration duration;
+
+	if (type == NATIVE_INTERVAL)
+		return duration_parse(text, DT_DURATION, &duration) != LEXICAL_INVALID;
+	return type_is_moment(type) && (moment_parse(text, DT_DATE, &moment) != LEXICAL_INVALID ||
+									moment_parse(text, DT_DATE_TIME, &moment) != LEXICAL_INVALID);
+}
+
 static const char *
 explain_misfit(const DatumConverter *converter, const Term *term, int *sqlstate)
 {
+	Str text = str_trim(term->text);
 	Value value;
+	double real;
 
 	value_from_term(term, &value);
 	*sqlstate = ERRCODE_INVALID_TEXT_REPRESENTATION;
@@ -243,12 +258,17 @@ explain_misfit(const DatumConverter *converter, const Term *term, int *sqlstate)
 		return "It is not a literal.";
 	if (value.kind == VALUE_ILL_TYPED || converter->native == NATIVE_BYTEA)
 		return "Its lexical form is not valid for its datatype.";
-	if (value_is_numeric(&value) && converter->native >= NATIVE_INT2 &&
-		converter->native <= NATIVE_FLOAT8)
+	if ((type_is_exact(converter->native) || type_is_float(converter->native)) &&
+		real_parse(text, false, &real))
 	{
 		*sqlstate = ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE;
 		return converter->native <= NATIVE_INT8 ? "It is out of range, or not a whole number." :
 												  "It is out of range.";
+	}
+	if (is_temporal_for(converter->native, text))
+	{
+		*sqlstate = ERRCODE_DATETIME_VALUE_OUT_OF_RANGE;
+		return "It is out of range.";
 	}
 	return "Its lexical form is not a value of that type, as XML Schema writes it.";
 }
