@@ -53,6 +53,7 @@ ExecGetResultRelCheckAsUser(ResultRelInfo *target, EState *estate)
 #define AmBackgroundWorkerProcess() IsBackgroundWorker
 #define Anum_pg_collation_colllocale Anum_pg_collation_colliculocale
 #define Anum_pg_database_datlocale Anum_pg_database_daticulocale
+#define INTERVAL_NOT_FINITE(interval) false
 #define TransamVariables ShmemVariableCache
 #define CreateWaitEventSet(owner, count) CreateWaitEventSet(TopMemoryContext, count)
 #define LockHeldByMe(tag, mode, or_stronger) LockHeldByMe(tag, mode)

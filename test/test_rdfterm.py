@@ -142,6 +142,14 @@ def test_a_value_out_of_range_is_not_called_malformed(module_db, term, type, cod
     assert ("out of range" in error.diag.message_detail) == (code != "22P02")
 
 
+@pytest.mark.parametrize("type", ["date", "timestamp", "timestamptz", "interval"])
+def test_infinity_has_no_term(module_db, type):
+    if type == "interval" and module_db.connection.server_version < 170000:
+        pytest.skip("intervals are finite before PostgreSQL 17")
+    for value in ["infinity", "-infinity"]:
+        assert module_db.error(f"SELECT %s::{type}::rdfterm", [value]).pgcode == "22008"
+
+
 def test_datatypes_by_prefix(module_db):
     for name, iri in [("rdf:HTML", "http://www.w3.org/1999/02/22-rdf-syntax-ns#HTML"),
                       ("geo:wktLiteral", "http://www.opengis.net/ont/geosparql#wktLiteral")]:

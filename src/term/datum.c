@@ -389,6 +389,6 @@ datum_to_term(DatumConverter *converter, Datum value)
 	ereport(ERROR, errcode(ERRCODE_DATETIME_VALUE_OUT_OF_RANGE),
 			errmsg("cannot convert %s \"%s\" to an RDF term", format_type_be(converter->base_type),
 				   OidOutputFunctionCall(output, value)),
-			errdetail("XML Schema has no infinite dates, no durations of mixed signs, and only "
-					  "zones of whole minutes up to 14 hours."));
+			errdetail("XML Schema has no infinite dates or durations, no durations of mixed signs, "
+					  "and only zones of whole minutes up to 14 hours."));
 }

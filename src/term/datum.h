@@ -36,7 +36,7 @@
  * To a term, in canonical form: xsd:boolean, xsd:integer, xsd:decimal (xsd:double for NaN and the
  * infinities), xsd:float, xsd:double, xsd:date, xsd:time, xsd:dateTime (without a zone for
  * timestamp, with "Z" for timestamptz), xsd:duration, xsd:base64Binary; for text and other types,
- * xsd:string.  There is no term for an infinite date or an interval of mixed signs.
+ * xsd:string.  There is no term for an infinite date or interval, or an interval of mixed signs.
  */
 #ifndef TERM_DATUM_H
 #define TERM_DATUM_H

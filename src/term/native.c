@@ -10,6 +10,7 @@
 #include "utils/date.h"
 #include "utils/timestamp.h"
 
+#include "compat.h"
 #include "term/binary.h"
 #include "term/chars.h"
 #include "term/native.h"
@@ -323,7 +324,8 @@ interval_to_value(const Interval *interval, Value *value)
 	int128 microseconds = (int128) interval->day * USECS_PER_DAY + interval->time;
 
 	value_init(value, VALUE_DURATION, DT_DURATION);
-	return duration_make(interval->month, microseconds * 1000, &value->duration);
+	return !INTERVAL_NOT_FINITE(interval) &&
+		   duration_make(interval->month, microseconds * 1000, &value->duration);
 }
 
 static bool
