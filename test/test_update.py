@@ -137,3 +137,13 @@ def test_privileges(db):
         db.execute(grant)
         update(user, text)
     assert db.error("BEGIN READ ONLY; SELECT rdf.update('CLEAR ALL')").pgcode == "25006"
+
+
+@pytest.mark.parametrize("statement", [
+    "SELECT rdf.update('INSERT DATA { <x:a> <x:b> \"x\"^^rdf:langString }')",
+    """INSERT INTO rdf.quads VALUES
+        ('<x:a>', '<x:b>', '"x"^^<http://www.w3.org/1999/02/22-rdf-syntax-ns#langString>')""",
+])
+def test_a_literal_that_no_dump_could_hold_is_refused(db, statement):
+    error = db.error(statement)
+    assert error.pgcode == "22023" and "language tag" in str(error)

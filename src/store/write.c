@@ -341,6 +341,12 @@ store_insert(StoreWriter *writer, const Term quad[QUAD_WIDTH])
 		reject_term(&quad[QUAD_PREDICATE], "predicate", "an IRI");
 	if (quad[QUAD_OBJECT].kind == TERM_UNBOUND)
 		reject_term(&quad[QUAD_OBJECT], "object", "a term");
+
+	/* No RDF syntax would read it back from a dump. */
+	if (quad[QUAD_OBJECT].datatype == DT_OTHER &&
+		str_equal(quad[QUAD_OBJECT].tag, datatype_iri(DT_LANG_STRING)))
+		reject_term(&quad[QUAD_OBJECT], "object",
+					"given a language tag if it is an rdf:langString");
 	check_graph_name(&quad[QUAD_GRAPH]);
 	batch_add_terms(current_batch(writer), quad, false);
 }
