@@ -75,3 +75,11 @@ def test_tables_that_use_own_prefixes_survive_dump_and_restore(db, cluster):
         CREATE MATERIALIZED VIEW copy AS TABLE t""")
     with cluster.restored_copy(db) as restored:
         assert restored.column("TABLE t UNION ALL TABLE copy") == [1, 1]
+
+
+def test_an_option_that_needs_another_is_warned_of(db):
+    db.execute("""CREATE SERVER s FOREIGN DATA WRAPPER sparql_fdw;
+                  CREATE USER MAPPING FOR PUBLIC SERVER s OPTIONS (password 'p')""")
+    assert db.notices.pop() == 'WARNING:  option "password" has no effect without option "user"\n'
+    db.execute("ALTER USER MAPPING FOR PUBLIC SERVER s OPTIONS (ADD user 'u')")
+    assert db.notices == []

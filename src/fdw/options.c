@@ -82,6 +82,18 @@ static const struct
 	{ON_COLUMN, "single_valued", "multi_valued"},
 };
 
+/* Options that do nothing without another. */
+static const struct
+{
+	const char *option;
+	const char *needed;
+} option_needs[] = {
+	{"service", "endpoint"},
+	{"password", "user"},
+	{"sslkey", "sslcert"},
+	{"proxy_password", "proxy_user"},
+};
+
 static _Noreturn void
 reject_value(DefElem *option, const char *expected)
 {
@@ -326,6 +338,13 @@ check_combination(List *options, int place)
 			ereport(ERROR, errcode(ERRCODE_FDW_INVALID_ATTRIBUTE_VALUE),
 					errmsg("options \"%s\" and \"%s\" cannot be used together",
 						   option_conflicts[i].first, option_conflicts[i].second));
+
+	/* No error, since the other may be added next. */
+	for (int i = 0; i < lengthof(option_needs); i++)
+		if (option_find(options, option_needs[i].option) &&
+			!option_find(options, option_needs[i].needed))
+			ereport(WARNING, errmsg("option \"%s\" has no effect without option \"%s\"",
+									option_needs[i].option, option_needs[i].needed));
 
 	if (option_find(options, "update_endpoint") && !option_find(options, "endpoint"))
 		ereport(ERROR, errcode(ERRCODE_FDW_INVALID_ATTRIBUTE_VALUE),
