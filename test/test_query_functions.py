@@ -3,6 +3,7 @@
 import datetime
 import json
 
+import psycopg2
 import pytest
 
 DATA = """
@@ -295,3 +296,30 @@ def test_prepared_statements_follow_a_changed_prefix(db):
     assert db.column("EXECUTE instances") == ["a:one"]
     db.connect().execute("UPDATE rdf.prefixes SET iri = 'b:' WHERE prefix = 'my'")
     assert db.column("EXECUTE instances") == ["b:two"]
+
+
+INLINE_TERMS = ("true false 0 -7 32767 32768 -2147483649 576460752303423487 "
+                "0.0 2.0 -1.5 100.0 0.000001 12345.678 " + " ".join(
+                    f'"{text}"^^xsd:{"dateTime" if "T" in text else "date"}' for text in (
+                        "2024-02-29", "-0044-03-15", "-9999-01-01", "2024-02-29T23:59:59.999999",
+                        "1969-12-31T23:59:59.5Z", "-5000-01-01T00:00:00")))
+
+
+@pytest.mark.parametrize("column", [
+    "boolean", "smallint", "integer", "bigint", "numeric", "numeric(4,1)", "float8", "date",
+    "timestamp", "timestamp(0)", "timestamptz", "information_schema.cardinal_number"])
+def test_a_value_inside_its_id_converts_as_its_term_does(db, column):
+    def outcome(sql, *parameters):
+        try:
+            return db.value(sql, parameters)
+        except psycopg2.DatabaseError as error:
+            return error.pgcode
+
+    db.execute(f"""CREATE FOREIGN TABLE t (x {column}, n integer) SERVER rdf_local
+                   OPTIONS (query 'SELECT * {{ ?s <x:p> ?x BIND(1 AS ?n) }}')""")
+    for term in INLINE_TERMS.split():
+        db.execute("SELECT rdf.update(%s)", [f"CLEAR ALL; INSERT DATA {{ <x:s> <x:p> {term} }}"])
+        expected = outcome(f"SELECT %s::rdfterm::{column}::text", term)
+        assert outcome("SELECT x::text FROM (SELECT * FROM t OFFSET 0) AS t") == expected
+        assert outcome(f"""SELECT x::text FROM rdf.query('SELECT * {{ ?s ?p ?x }}')
+                           AS t (x {column})""") == expected

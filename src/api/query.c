@@ -114,6 +114,20 @@ match_columns(const SparqlQuery *query, TupleDesc descriptor)
 	return columns;
 }
 
+static Datum
+read_column(const Column *column, const Solutions *solutions, const Term *row, bool *isnull)
+{
+	TermId id = solutions_inline_id(solutions, column->position);
+	Datum value;
+	Term term;
+
+	*isnull = false;
+	if (id != UNBOUND_ID && datum_from_inline_id(column->converter, id, &value))
+		return value;
+	term = id != UNBOUND_ID ? id_inline_to_term(id) : row[column->position];
+	return datum_from_term(column->converter, &term, column->name, isnull);
+}
+
 /* A column definition list is possible only in FROM, where all rows are stored anyway. */
 Datum
 rdf_query(PG_FUNCTION_ARGS)
@@ -141,6 +155,8 @@ rdf_query(PG_FUNCTION_ARGS)
 	values = palloc(result->setDesc->natts * sizeof(Datum));
 	nulls = palloc(result->setDesc->natts * sizeof(bool));
 	solutions = request_run(&request);
+	for (int i = 0; i < result->setDesc->natts; i++)
+		solutions->takes_ids |= datum_reads_inline_ids(columns[i].converter);
 
 	row_context = AllocSetContextCreate(caller, "rdf.query row", ALLOCSET_DEFAULT_SIZES);
 	MemoryContextSwitchTo(row_context);
@@ -148,8 +164,7 @@ rdf_query(PG_FUNCTION_ARGS)
 	{
 		CHECK_FOR_INTERRUPTS();
 		for (int i = 0; i < result->setDesc->natts; i++)
-			values[i] = datum_from_term(columns[i].converter, &row[columns[i].position],
-										columns[i].name, &nulls[i]);
+			values[i] = read_column(&columns[i], solutions, row, &nulls[i]);
 		tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
 		MemoryContextReset(row_context);
 	}

@@ -20,8 +20,24 @@ typedef struct Output
 	int next_row;
 	MemoryContext context; /* of the decoded rows */
 	const Term *decoded;
+	TermId *inline_ids; /* beside them, if the reader takes ids */
 	int ndecoded;
 } Output;
+
+/* Moves a column's inline ids to their rows, and leaves the others in "rest". */
+static const TermId *
+take_inline_ids(Output *self, int column, const TermId *ids, TermId *rest)
+{
+	for (int row = 0; row < self->ndecoded; row++)
+	{
+		bool is_inline = id_is_inline(ids[row]);
+
+		self->inline_ids[(Size) row * self->base.width + column] =
+			is_inline ? ids[row] : UNBOUND_ID;
+		rest[row] = is_inline ? UNBOUND_ID : ids[row];
+	}
+	return rest;
+}
 
 static bool
 decode_more(Output *self)
@@ -29,6 +45,7 @@ decode_more(Output *self)
 	Execution *exec = self->root->exec;
 	int width = self->base.width;
 	Term column[DECODED_ROWS];
+	TermId rest[DECODED_ROWS];
 	Term *terms;
 
 	if (self->batch == NULL || self->next_row == self->batch->count)
@@ -45,12 +62,17 @@ decode_more(Output *self)
 	MemoryContextSwitchTo(self->context);
 	self->ndecoded = Min(self->batch->count - self->next_row, DECODED_ROWS);
 	terms = palloc((Size) self->ndecoded * width * sizeof(Term));
+	if (self->base.takes_ids)
+		self->inline_ids = palloc((Size) self->ndecoded * width * sizeof(TermId));
 
 	/* Within a column, ids repeat and lie close together. */
 	for (int i = 0; i < width; i++)
 	{
-		termspace_decode(exec->terms, batch_column(self->batch, self->vars[i]) + self->next_row,
-						 self->ndecoded, column);
+		const TermId *ids = batch_column(self->batch, self->vars[i]) + self->next_row;
+
+		if (self->base.takes_ids)
+			ids = take_inline_ids(self, i, ids, rest);
+		termspace_decode(exec->terms, ids, self->ndecoded, column);
 		for (int row = 0; row < self->ndecoded; row++)
 			terms[(Size) row * width + i] = column[row];
 	}
@@ -76,6 +98,11 @@ output_next(Solutions *solutions)
 	}
 	row = self->decoded;
 	self->decoded += self->base.width;
+	if (self->base.takes_ids)
+	{
+		self->base.ids = self->inline_ids;
+		self->inline_ids += self->base.width;
+	}
 	self->ndecoded--;
 	return row;
 }

@@ -306,6 +306,21 @@ datum_from_term(DatumConverter *converter, const Term *term, const char *column,
 	return value;
 }
 
+bool
+datum_reads_inline_ids(const DatumConverter *converter)
+{
+	NativeType type = converter->native;
+
+	return type == NATIVE_BOOLEAN || type_is_exact(type) || type_is_moment(type);
+}
+
+bool
+datum_from_inline_id(const DatumConverter *converter, TermId id, Datum *value)
+{
+	return !converter->has_constraints &&
+		   native_from_inline_id(converter->native, converter->base_typmod, id, value);
+}
+
 typedef struct Conversion
 {
 	DatumConverter *converter;

@@ -41,7 +41,7 @@
 #ifndef TERM_DATUM_H
 #define TERM_DATUM_H
 
-#include "term/term.h"
+#include "term/id.h"
 
 typedef enum NativeType
 {
@@ -110,6 +110,10 @@ extern Datum datum_from_term(DatumConverter *converter, const Term *term, const 
  */
 extern bool datum_try_from_term(DatumConverter *converter, const Term *term, Datum *value,
 								bool *isnull);
+
+/* A shortcut that some types have.  If it returns false, convert the id's term instead. */
+extern bool datum_reads_inline_ids(const DatumConverter *converter);
+extern bool datum_from_inline_id(const DatumConverter *converter, TermId id, Datum *value);
 
 /* The value is not NULL, and the term may point into it.  Having no term is an error, or false. */
 extern Term datum_to_term(DatumConverter *converter, Datum value);

@@ -275,6 +275,45 @@ to_plain_integer(NativeType type, const Term *term, Datum *result)
 	return true;
 }
 
+static inline bool
+reads_by_value(NativeType type, IdTag tag)
+{
+	if (tag == ID_INTEGER || tag == ID_DECIMAL)
+		return type_is_exact(type);
+	return tag == ID_BOOLEAN ? type == NATIVE_BOOLEAN : type_is_moment(type);
+}
+
+/* A numeric shows its scale, so it must be the one that reading the canonical form gives. */
+static void
+take_scale_of_text(ExactNumber *decimal)
+{
+	if (decimal->digits == 0)
+		decimal->scale = 0;
+	for (; decimal->scale > 1 && decimal->digits % 10 == 0; decimal->scale--)
+		decimal->digits /= 10;
+}
+
+bool
+native_from_inline_id(NativeType type, int32 typmod, TermId id, Datum *result)
+{
+	IdTag tag = id_tag(id);
+	int64 integer = (int64) id_payload(id) - ID_INTEGER_BIAS;
+	Value value;
+
+	if (tag == ID_INTEGER &&
+		(type == NATIVE_INT8 || (type == NATIVE_INT4 && integer == (int32) integer)))
+	{
+		*result = type == NATIVE_INT8 ? Int64GetDatum(integer) : Int32GetDatum((int32) integer);
+		return true;
+	}
+	if (!reads_by_value(type, tag))
+		return false;
+	id_inline_to_value(id, &value);
+	if (tag == ID_DECIMAL)
+		take_scale_of_text(&value.exact);
+	return literal_to_native(type, typmod, &value, result);
+}
+
 bool
 native_from_term(NativeType type, int32 typmod, const Term *term, Datum *result)
 {

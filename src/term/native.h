@@ -11,4 +11,7 @@
 extern bool native_from_term(NativeType type, int32 typmod, const Term *term, Datum *result);
 extern bool native_to_term(NativeType type, Datum datum, Term *term);
 
+/* As native_from_term(), but false too where that would go by the lexical form. */
+extern bool native_from_inline_id(NativeType type, int32 typmod, TermId id, Datum *result);
+
 #endif

@@ -11,7 +11,7 @@
 #ifndef TERM_SOLUTIONS_H
 #define TERM_SOLUTIONS_H
 
-#include "term/term.h"
+#include "term/id.h"
 
 typedef struct Solutions Solutions;
 
@@ -25,12 +25,27 @@ struct Solutions
 
 	/* May be called before the end, to abandon the rest. */
 	void (*close)(Solutions *self);
+
+	/*
+	 * A reader that converts terms may set this before the first row.  A stream that has ids then
+	 * gives inline ones in "ids", which spares writing and parsing their text.  Their terms in the
+	 * row are left unbound.
+	 */
+	bool takes_ids;
+	const TermId *ids;
 };
 
 static inline const Term *
 solutions_next(Solutions *solutions)
 {
 	return solutions->next(solutions);
+}
+
+/* The id that stands in for a term of the current row, or UNBOUND_ID. */
+static inline TermId
+solutions_inline_id(const Solutions *solutions, int column)
+{
+	return solutions->ids != NULL ? solutions->ids[column] : UNBOUND_ID;
 }
 
 static inline void

@@ -86,7 +86,7 @@ acquire_sample(Relation relation, int elevel, HeapTuple *sample, int wanted, dou
 
 		caller = MemoryContextSwitchTo(row_context);
 		memset(nulls, true, table->column_count * sizeof(bool));
-		row_read(reader, solution, values, nulls);
+		row_read(reader, answer, solution, values, nulls);
 		MemoryContextSwitchTo(caller);
 		sample[position] = heap_form_tuple(RelationGetDescr(relation), values, nulls);
 		MemoryContextReset(row_context);

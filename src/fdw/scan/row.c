@@ -116,8 +116,35 @@ convert_term(const Field *field, const Term *term, Datum *value, bool *isnull)
 		*value = datum_from_term(field->converter, term, field->output.name, isnull);
 }
 
+static void
+convert_inline_id(const Field *field, TermId id, Datum *value, bool *isnull)
+{
+	Term term;
+
+	*isnull = false;
+	if (datum_from_inline_id(field->converter, id, value))
+		return;
+	term = id_inline_to_term(id);
+	convert_term(field, &term, value, isnull);
+}
+
+bool
+row_takes_ids(const RowReader *reader)
+{
+	bool gains = false;
+
+	for (int i = 0; i < reader->field_count; i++)
+	{
+		if (reader->fields[i].output.kind != OUTPUT_TERM)
+			return false;
+		gains |= datum_reads_inline_ids(reader->fields[i].converter);
+	}
+	return gains && reader->checked == NULL;
+}
+
 void
-row_read(const RowReader *reader, const Term *solution, Datum *values, bool *nulls)
+row_read(const RowReader *reader, const Solutions *answer, const Term *solution, Datum *values,
+		 bool *nulls)
 {
 	for (int i = 0; i < reader->field_count; i++)
 	{
@@ -136,6 +163,8 @@ row_read(const RowReader *reader, const Term *solution, Datum *values, bool *nul
 		}
 		else if (output->kind != OUTPUT_TERM)
 			*value = read_aggregate(reader, field, solution, isnull);
+		else if (solutions_inline_id(answer, output->term) != UNBOUND_ID)
+			convert_inline_id(field, solutions_inline_id(answer, output->term), value, isnull);
 		else
 			convert_term(field, &solution[output->term], value, isnull);
 	}

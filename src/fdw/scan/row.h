@@ -6,6 +6,7 @@
 #define FDW_SCAN_ROW_H
 
 #include "fdw/pushdown/selection.h"
+#include "term/solutions.h"
 
 typedef struct RowReader RowReader;
 
@@ -13,10 +14,14 @@ typedef struct RowReader RowReader;
  */
 extern RowReader *row_reader_create(List *outputs, List *attributes, const RdfTable *checked);
 
+/* Should the stream give inline ids?  If it does, only the next two functions can read it. */
+extern bool row_takes_ids(const RowReader *reader);
+
 extern bool row_is_kept(const RowReader *reader, const Term *solution);
 
 /* These set only the attributes that have an output. */
-extern void row_read(const RowReader *reader, const Term *solution, Datum *values, bool *nulls);
+extern void row_read(const RowReader *reader, const Solutions *answer, const Term *solution,
+					 Datum *values, bool *nulls);
 extern void row_read_terms(const RowReader *reader, const Term *solution, Term *terms);
 
 /* As row_read(), from what row_read_terms() gives. */

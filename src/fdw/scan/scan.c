@@ -177,6 +177,7 @@ scan_start(ForeignScanState *node)
 		run->overlay =
 			overlay_open(run->server->table, run->recipe->user, estate->es_output_cid, query);
 	run->answer = server_run(run->server, query, snapshot, run->recipe->touched_rows);
+	run->answer->takes_ids = !run->gives_identity && row_takes_ids(run->reader);
 	MemoryContextSwitchTo(caller);
 }
 
@@ -305,7 +306,7 @@ iterate_scan(ForeignScanState *node)
 	}
 
 	memset(slot->tts_isnull, true, slot->tts_tupleDescriptor->natts * sizeof(bool));
-	row_read(run->reader, solution, slot->tts_values, slot->tts_isnull);
+	row_read(run->reader, run->answer, solution, slot->tts_values, slot->tts_isnull);
 	for (int i = 0; i < list_length(run->whole_rows); i++)
 		whole_row_fill(list_nth(run->whole_rows, i), slot);
 	if (run->gives_identity)
