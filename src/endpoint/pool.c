@@ -91,7 +91,7 @@ pool_check_database(void)
 	bool is_usable = false;
 
 	if (PQstatus(connection) != CONNECTION_OK)
-		fprintf(stderr, PROGRAM_NAME ": %s", PQerrorMessage(connection));
+		text_log(PQerrorMessage(connection));
 	else if (!run_command(connection, "SELECT 'rdf'::pg_catalog.regnamespace"))
 		fprintf(stderr, PROGRAM_NAME ": run CREATE EXTENSION sparql_fdw in database \"%s\"\n",
 				PQdb(connection));
@@ -123,7 +123,7 @@ server_is_up(void)
 static bool
 fail_to_connect(Request *request, PGconn *connection)
 {
-	fprintf(stderr, PROGRAM_NAME ": %s", PQerrorMessage(connection));
+	text_log(PQerrorMessage(connection));
 	if (request->user != NULL && server_is_up())
 		return request_fail(request, MHD_HTTP_UNAUTHORIZED, "could not log in");
 	return request_fail(request, MHD_HTTP_SERVICE_UNAVAILABLE, "could not connect to the database");

@@ -229,7 +229,7 @@ request_fail(Request *request, unsigned int status, const char *message)
 
 	/* A failure in mid-stream has no other way out than the log. */
 	if (status >= MHD_HTTP_INTERNAL_SERVER_ERROR || request->status == MHD_HTTP_OK)
-		fprintf(stderr, PROGRAM_NAME ": %s", text);
+		text_log(message);
 	request_respond(request, status,
 					MHD_create_response_from_buffer(strlen(text), text, MHD_RESPMEM_MUST_FREE),
 					"text/plain; charset=utf-8");

@@ -54,6 +54,23 @@ text_format(const char *format, ...)
 	return allocated(text);
 }
 
+void
+text_log(const char *message)
+{
+	Buffer entry = {0};
+
+	buffer_append_text(&entry, PROGRAM_NAME ": ");
+	for (const char *p = message; *p != '\0'; p++)
+	{
+		if (*p == '\n')
+			buffer_append_text(&entry, p[1] != '\0' ? "\n\t" : "");
+		else
+			buffer_append(&entry, (unsigned char) *p < ' ' && *p != '\t' ? "?" : p, 1);
+	}
+	fprintf(stderr, "%s\n", entry.data);
+	free(entry.data);
+}
+
 bool
 text_starts_with(const char *text, const char *prefix)
 {

@@ -27,6 +27,9 @@ extern void buffer_append_text(Buffer *buffer, const char *text);
 /* The caller frees the result. */
 extern char *text_format(const char *format, ...) PRINTF_LIKE(1);
 
+/* Writes a message that may quote a client to stderr, where no part of it can pass for another. */
+extern void text_log(const char *message);
+
 extern bool text_starts_with(const char *text, const char *prefix);
 
 /* Has a scheme, and no character that could end it between angle brackets. */

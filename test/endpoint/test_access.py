@@ -61,6 +61,12 @@ def test_credentials_log_in_as_that_role(guarded, serve):
         assert endpoint.request("GET", ASK, None, headers).status == 401
 
 
+def test_a_user_name_cannot_start_an_entry_in_the_log(guarded, serve):
+    endpoint = serve(guarded.cluster.dsn(guarded.name, "visitor"))
+    assert endpoint.request("GET", ASK, None, login("a\nforged\x1b", "w")).status == 401
+    assert '"a\n\tforged?"' in endpoint.log()
+
+
 def test_nobody_borrows_the_endpoints_own_login(guarded, serve):
     endpoint = serve(guarded.cluster.dsn(guarded.name, "writer") + " password=w", "--require-login")
     for headers in ({}, login("writer", ""), login("", "w"), login("postgres", "unchecked")):
