@@ -180,7 +180,10 @@ set_connection_options(Easy *easy, const HttpOptions *options)
 	SET(NOSIGNAL, 1L);
 	SET(TCP_KEEPALIVE, 1L);
 	SET(BUFFERSIZE, RECEIVE_SIZE);
-	SET(CONNECTTIMEOUT_MS, (long) options->connect_timeout);
+
+	/* To libcurl, 0 would mean five minutes. */
+	SET(CONNECTTIMEOUT_MS,
+		options->connect_timeout > 0 ? (long) options->connect_timeout : (long) PG_INT32_MAX);
 
 	/* With HTTP/2, a paused stream would go on filling memory. */
 	SET(HTTP_VERSION, (long) CURL_HTTP_VERSION_1_1);
