@@ -20,6 +20,8 @@ def run(bench):
                 path = cluster.file("part.nt", "")
                 with open(path, "wb") as file:
                     subprocess.run(["head", f"-n{size}", bench.data], stdout=file, check=True)
+            # Each size is to be read from memory, as a part that has just been written is.
+            subprocess.run(["cat", path], stdout=subprocess.DEVNULL, check=True)
             seconds = load(cluster.create_database(), path).seconds
         results.append((size, seconds, seconds / (size * math.log(size))))
     print_table(["Triples", "Load", "Triples a second", "Time / (n log n), against the first"], [
