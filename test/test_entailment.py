@@ -224,6 +224,26 @@ def test_negation_and_paths_see_inferred_triples(db, regime):
     assert select(db, regime, ":b ^:parent|:parent ?x") == [":a", ":c"]
 
 
+@pytest.mark.parametrize("regime, term", [("rdf", "rdf:nil"), ("rdfs", RESOURCE),
+                                          ("owl-rl", "owl:Thing"), ("owl-rl", "owl:sameAs")])
+def test_an_empty_path_joins_terms_that_are_only_inferred(db, regime, term):
+    update(db, "INSERT DATA { :a :p 1 GRAPH :g { :a :p 1 } GRAPH :h { :b :q :c } }")
+    nodes = select(db, regime, "SELECT DISTINCT ?x { { ?x ?p ?o } UNION { ?s ?p ?x } }")
+    assert {":p", term} < set(nodes)
+    for pattern in ["?x :r* ?x", "?x :r? ?y", "GRAPH ?g { ?x :r* ?y } FILTER(?g = :g)"]:
+        assert select(db, regime, pattern) == nodes
+    assert select(db, regime, f"VALUES ?x {{ :p :q {term} }} ?x :r* ?y") == [":p", term]
+
+
+def test_a_path_sees_that_a_term_is_the_same_as_itself(db):
+    update(db, "INSERT DATA { :a :p :b . :b :p 1 }")
+    assert (select(db, "owl-rl", "?x owl:sameAs+ ?y", "xy")
+            == select(db, "owl-rl", "?x owl:sameAs ?y", "xy"))
+    assert select(db, "owl-rl", ":a (owl:sameAs/:p/owl:sameAs)+ ?x") == [":b"]
+    assert select(db, "owl-rl", ":a (!:p)+ ?x") == [":a"]
+    assert select(db, "owl-rl", ":absent owl:sameAs+ ?x") == []
+
+
 @pytest.mark.parametrize("path", [":like", ":like+", ":like*", "(!:code)+"])
 def test_a_path_sees_what_is_transitive_through_a_literal(db, path):
     update(db, """INSERT DATA { :like a owl:TransitiveProperty, owl:SymmetricProperty .

@@ -85,6 +85,11 @@ typedef struct PropertyPath
 	/* Under repetition, a link or negated set also joins these: pairs of Terms, from entailment. */
 	const Term *inferred;
 	int inferred_count;
+	bool is_reflexive; /* and each IRI and blank node of the graph to itself */
+
+	/* If the outermost repetition has any, they and the graph's predicates count as its nodes. */
+	const Term *inferred_nodes;
+	int inferred_node_count;
 } PropertyPath;
 
 typedef struct Pattern Pattern;

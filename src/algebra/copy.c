@@ -64,6 +64,9 @@ copy_path(const PropertyPath *path)
 	copy->iri = term_copy(&path->iri);
 	copy->inferred = copy_terms(path->inferred, 2 * path->inferred_count);
 	copy->inferred_count = path->inferred_count;
+	copy->is_reflexive = path->is_reflexive;
+	copy->inferred_nodes = copy_terms(path->inferred_nodes, path->inferred_node_count);
+	copy->inferred_node_count = path->inferred_node_count;
 	foreach(cell, copy->parts)
 		lfirst(cell) = copy_path(lfirst(cell));
 	return copy;

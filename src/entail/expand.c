@@ -33,6 +33,7 @@ typedef struct Expansion
 	const SourceGraph *graph;
 	const FactSet *facts;
 	const FactSet *predicates;
+	const FactSet *own_terms;
 	const Vocabulary *v;
 	VarTable *vars;
 	const Bitmapset *joined;
@@ -206,6 +207,15 @@ terms(Expansion *e, Slot x)
 	e->repeats = true;
 	return either(either(asserted(x, fresh(e), fresh(e)), asserted(fresh(e), x, fresh(e))),
 				  unless_literal(asserted(fresh(e), fresh(e), x), x));
+}
+
+/* With those that only entailed triples have. */
+static Pattern *
+entailed_terms(Expansion *e, Slot x)
+{
+	if (x.id == ANY)
+		return either(terms(e, x), table(e, e->own_terms, &x, 1));
+	return facts_contain(e->own_terms, triple_of(x.id, ANY, ANY)) ? pattern_bgp(NIL) : terms(e, x);
 }
 
 /* The pairs (x, x) for each x that "members" finds, from the end that is likely to be known. */
@@ -489,7 +499,7 @@ expand_slots(Expansion *e, const Expander *expander, Slot s, Slot p, Slot o)
 		pattern =
 			either(pattern, fixing(e, fixing(e, predicates(e, s), o, v->property), p, v->type));
 	if (expander->regime == ENTAILMENT_OWL_RL && admits(p, v->same_as))
-		pattern = either(pattern, fixing(e, reflexive(e, terms, s, o), p, v->same_as));
+		pattern = either(pattern, fixing(e, reflexive(e, entailed_terms, s, o), p, v->same_as));
 
 	/* A fact is known not to be asserted only if all of its predicate's triples were read. */
 	if (known != NULL && (expander->knowledge->is_schema_only ||
@@ -504,6 +514,7 @@ start_expansion(const Expander *expander)
 	return (Expansion){expander->graph,
 					   &expander->knowledge->facts,
 					   &expander->knowledge->predicates,
+					   &expander->knowledge->own_terms,
 					   &expander->knowledge->vocabulary,
 					   expander->vars,
 					   expander->joined};

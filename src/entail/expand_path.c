@@ -74,6 +74,8 @@ with_inferred_pairs(const Knowledge *knowledge, const PropertyPath *link, TermId
 	*copy = *link;
 	copy->inferred = terms;
 	copy->inferred_count = count / 2;
+	copy->is_reflexive = (property == UNBOUND_ID || property == v->same_as) &&
+						 !facts_contain(&excluded, triple_of(v->same_as, UNBOUND_ID, UNBOUND_ID));
 	return copy;
 }
 
@@ -94,6 +96,8 @@ has_literal_subject(const Knowledge *knowledge, TermId property)
 	return false;
 }
 
+static PropertyPath *expand_parts(const Expander *expander, const PropertyPath *path);
+
 /* Right under + or *, what follows by transitivity is found anyway, unless by way of a literal. */
 static PropertyPath *
 expand_part(const Expander *expander, PropertyPath *path, bool is_repeated)
@@ -108,7 +112,7 @@ expand_part(const Expander *expander, PropertyPath *path, bool is_repeated)
 			return path;
 	}
 	else if (path->kind != PATH_NEGATED)
-		return expand_path(expander, path);
+		return expand_parts(expander, path);
 
 	if (expander->regime == ENTAILMENT_OWL_RL)
 		return with_inferred_pairs(knowledge, path, property,
@@ -116,8 +120,8 @@ expand_part(const Expander *expander, PropertyPath *path, bool is_repeated)
 	return path->kind == PATH_LINK ? with_subproperties(knowledge, path, property) : path;
 }
 
-PropertyPath *
-expand_path(const Expander *expander, PropertyPath *path)
+static PropertyPath *
+expand_parts(const Expander *expander, const PropertyPath *path)
 {
 	bool repeats = path->kind == PATH_ONE_OR_MORE || path->kind == PATH_ZERO_OR_MORE;
 	List *parts = NIL;
@@ -127,4 +131,19 @@ expand_path(const Expander *expander, PropertyPath *path)
 	foreach(cell, path->parts)
 		parts = lappend(parts, expand_part(expander, lfirst(cell), repeats));
 	return path_make(path->kind, parts);
+}
+
+PropertyPath *
+expand_path(const Expander *expander, PropertyPath *path)
+{
+	const FactSet *nodes = &expander->knowledge->own_terms;
+	PropertyPath *expanded = expand_parts(expander, path);
+	Term *terms = palloc(nodes->count * sizeof(Term));
+
+	for (int32 i = 0; i < nodes->count; i++)
+		vocabulary_decode(&expander->knowledge->vocabulary,
+						  &nodes->facts[i].triple.ids[QUAD_SUBJECT], 1, &terms[i]);
+	expanded->inferred_nodes = terms;
+	expanded->inferred_node_count = nodes->count;
+	return expanded;
 }

@@ -193,6 +193,38 @@ infer_rdfs(const SourceGraph *graph, Knowledge *knowledge)
 	reasoner_run(reasoner);
 }
 
+static bool
+facts_mention(const FactSet *set, TermId id)
+{
+	for (QuadPosition position = 0; position < QUAD_GRAPH; position++)
+	{
+		Triple pattern = triple_of(UNBOUND_ID, UNBOUND_ID, UNBOUND_ID);
+		FactSearch search;
+
+		pattern.ids[position] = id;
+		search = facts_search(set, pattern, false);
+		if (facts_next(&search) != NULL)
+			return true;
+	}
+	return false;
+}
+
+/* Rules make no new terms, so only those that they name can be missing from the graph. */
+static void
+find_own_terms(Knowledge *knowledge, Entailment regime)
+{
+	const Vocabulary *v = &knowledge->vocabulary;
+
+	for (int32 i = 0; i < v->named.count; i++)
+	{
+		TermId id = v->named.facts[i].triple.ids[QUAD_SUBJECT];
+
+		if (id_is_resource(id) && (facts_mention(&knowledge->facts, id) ||
+								   (regime == ENTAILMENT_OWL_RL && id == v->same_as)))
+			facts_add(&knowledge->own_terms, v->named.facts[i].triple, FACT_INFERRED);
+	}
+}
+
 static void
 infer(const SourceGraph *graph, Entailment regime, Knowledge *knowledge)
 {
@@ -215,6 +247,7 @@ infer(const SourceGraph *graph, Entailment regime, Knowledge *knowledge)
 		rules_add_rdf_axioms(reasoner, &knowledge->vocabulary);
 		reasoner_run(reasoner);
 	}
+	find_own_terms(knowledge, regime);
 }
 
 static bool

@@ -14,6 +14,7 @@ typedef struct Knowledge
 	Vocabulary vocabulary;
 	FactSet facts;
 	FactSet predicates; /* those that the graph uses, as the subjects */
+	FactSet own_terms;	/* likewise, the regime's IRIs that entailed triples have */
 
 	/*
 	 * The facts are only the closure of an RDFS schema, and what follows for the data is left to

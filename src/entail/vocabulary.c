@@ -48,11 +48,14 @@ vocabulary_name(Vocabulary *vocabulary, const char *name)
 	Term term = expand_name(name);
 	TermId id = vocabulary_find(vocabulary, &term);
 
-	if (id != UNBOUND_ID)
-		return id;
-	vocabulary->absent =
-		lappend(vocabulary->absent, memcpy(palloc(sizeof(Term)), &term, sizeof(Term)));
-	return vocabulary_find(vocabulary, &term);
+	if (id == UNBOUND_ID)
+	{
+		vocabulary->absent =
+			lappend(vocabulary->absent, memcpy(palloc(sizeof(Term)), &term, sizeof(Term)));
+		id = vocabulary_find(vocabulary, &term);
+	}
+	facts_add(&vocabulary->named, triple_of(id, UNBOUND_ID, UNBOUND_ID), FACT_INFERRED);
+	return id;
 }
 
 void

@@ -7,12 +7,13 @@
 
 #include "nodes/pg_list.h"
 
-#include "store/store.h"
+#include "entail/facts.h"
 
 typedef struct Vocabulary
 {
 	Store *store;
-	List *absent; /* of Term: the one at position n has the local id with payload n */
+	List *absent;  /* of Term: the one at position n has the local id with payload n */
+	FactSet named; /* all of them, as the subjects */
 
 	TermId type;
 	TermId first;

@@ -30,6 +30,7 @@ compare_edges(const void *a, const void *b)
 static void
 compile_inferred(Execution *exec, const PropertyPath *path, PathLink *link)
 {
+	link->is_reflexive = path->is_reflexive;
 	link->inferred_count = path->inferred_count;
 	link->inferred = palloc_extended(path->inferred_count * sizeof(PathEdge), MCXT_ALLOC_HUGE);
 	for (Size i = 0; i < (Size) path->inferred_count; i++)
@@ -111,6 +112,19 @@ compile(Execution *exec, List **links, const PropertyPath *path, bool backward)
 	return whole;
 }
 
+static const IdSet *
+compile_inferred_nodes(Execution *exec, const PropertyPath *path)
+{
+	TermId *ids;
+
+	if (path->inferred_node_count == 0)
+		return NULL;
+	ids = palloc(path->inferred_node_count * sizeof(TermId));
+	for (int i = 0; i < path->inferred_node_count; i++)
+		ids[i] = termspace_term_id(exec->terms, &path->inferred_nodes[i]);
+	return id_set_make(ids, path->inferred_node_count);
+}
+
 Automaton *
 automaton_compile(Execution *exec, const PropertyPath *path, bool backward)
 {
@@ -120,5 +134,6 @@ automaton_compile(Execution *exec, const PropertyPath *path, bool backward)
 	automaton->first = whole.first;
 	automaton->last = whole.last;
 	automaton->accepts_empty = whole.accepts_empty;
+	automaton->inferred_nodes = compile_inferred_nodes(exec, path);
 	return automaton;
 }

@@ -20,6 +20,7 @@ typedef struct PathLink
 	bool backward;
 	PathEdge *inferred; /* in the direction of the walk, sorted by "from" */
 	int inferred_count;
+	bool is_reflexive;
 	Bitmapset *followers; /* the links that may come next */
 } PathLink;
 
@@ -29,6 +30,7 @@ typedef struct Automaton
 	Bitmapset *first;
 	Bitmapset *last;
 	bool accepts_empty;
+	const IdSet *inferred_nodes; /* NULL without entailment */
 } Automaton;
 
 /* "backward" reads the path from its object to its subject. */

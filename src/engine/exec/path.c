@@ -7,7 +7,6 @@
 #include "miscadmin.h"
 
 #include "engine/exec/joiner.h"
-#include "engine/exec/quad_scan.h"
 #include "engine/exec/walk.h"
 
 /* With more rows than this to test against one constant, it is cheaper to walk from that. */
@@ -38,7 +37,6 @@ typedef struct PathOp
 	bool in_input[2];
 	bool same_variable;
 	Walk *walks[2]; /* from each end */
-	QuadScan *node_scans[2];
 	ColumnBuffer results[2];
 
 	RowLog starts;
@@ -61,25 +59,6 @@ walk_from(PathOp *self, End end)
 		self->walks[end] = walk_create(self->base.op.exec, self->step->node, self->step->closure,
 									   end == OBJECT_END);
 	return self->walks[end];
-}
-
-static bool
-graph_has_node(PathOp *self, TermId node)
-{
-	TermId ids[QUAD_WIDTH] = {node, UNBOUND_ID, node, self->graph};
-	QuadRun run;
-
-	for (End end = SUBJECT_END; end <= OBJECT_END; end++)
-	{
-		if (self->node_scans[end] == NULL)
-			self->node_scans[end] = quad_scan_in_graph(
-				self->base.op.exec, POSITION_BIT(end == SUBJECT_END ? QUAD_SUBJECT : QUAD_OBJECT),
-				0, &self->step->node->graph);
-		quad_scan_find(self->node_scans[end], ids);
-		if (quad_scan_next(self->node_scans[end], &run))
-			return true;
-	}
-	return false;
 }
 
 static void
@@ -139,7 +118,8 @@ begin_row(PathOp *self)
 	self->phase = PHASE_ROW_FINISHED;
 
 	/* Between variables, a path of length zero joins only the graph's own nodes. */
-	if (!has_constant && walk_accepts_empty(walk) && !graph_has_node(self, self->pair[self->from]))
+	if (!has_constant && walk_accepts_empty(walk) &&
+		!walk_graph_has_node(walk, self->graph, self->pair[self->from]))
 		return false;
 	walk_begin(walk, self->graph, self->pair[self->from]);
 	if (self->pair[!self->from] != UNBOUND_ID)

@@ -28,6 +28,7 @@ struct Walk
 	Automaton *automaton;
 	QuadScan **scans;		  /* for each link */
 	QuadScan *start_scans[2]; /* without a predicate, and with one */
+	QuadScan *node_scans[3];  /* by position */
 	TermId graph;
 	TermId start;
 	RowLog visited;
@@ -83,6 +84,31 @@ bool
 walk_accepts_empty(const Walk *walk)
 {
 	return walk->automaton->accepts_empty;
+}
+
+static bool
+graph_has_at(Walk *walk, TermId graph, TermId node, QuadPosition position)
+{
+	TermId ids[QUAD_WIDTH] = {node, node, node, graph};
+	QuadScan **scan = &walk->node_scans[position];
+	QuadRun run;
+
+	if (*scan == NULL)
+		*scan = quad_scan_in_graph(walk->exec, POSITION_BIT(position), 0, walk->scope);
+	quad_scan_find(*scan, ids);
+	return quad_scan_next(*scan, &run);
+}
+
+bool
+walk_graph_has_node(Walk *walk, TermId graph, TermId node)
+{
+	const IdSet *inferred = walk->automaton->inferred_nodes;
+
+	if (graph_has_at(walk, graph, node, QUAD_SUBJECT) ||
+		graph_has_at(walk, graph, node, QUAD_OBJECT))
+		return true;
+	return inferred != NULL &&
+		   (id_set_contains(inferred, node) || graph_has_at(walk, graph, node, QUAD_PREDICATE));
 }
 
 static void
@@ -213,6 +239,8 @@ follow(Walk *walk, TermId node, int number)
 	for (int i = find_inferred(link, node);
 		 i < link->inferred_count && link->inferred[i].from == node; i++)
 		arrive(walk, link->inferred[i].to, link, number, is_last);
+	if (link->is_reflexive && id_is_resource(node) && walk_graph_has_node(walk, walk->graph, node))
+		arrive(walk, node, link, number, is_last);
 }
 
 /* False if the search is complete. */
@@ -322,16 +350,33 @@ collect_nodes(Walk *walk, TermId graph, TermId predicate, QuadPosition position,
 {
 	TermId ids[QUAD_WIDTH] = {[QUAD_PREDICATE] = predicate, [QUAD_GRAPH] = graph};
 	QuadScan **scan = &walk->start_scans[predicate != UNBOUND_ID];
+	int wanted = POSITION_BIT(QUAD_SUBJECT) | POSITION_BIT(QUAD_OBJECT);
 	QuadRun run;
 
+	if (walk->automaton->inferred_nodes != NULL)
+		wanted |= POSITION_BIT(QUAD_PREDICATE);
 	if (*scan == NULL)
-		*scan = quad_scan_in_graph(
-			walk->exec, predicate != UNBOUND_ID ? POSITION_BIT(QUAD_PREDICATE) : 0,
-			POSITION_BIT(QUAD_SUBJECT) | POSITION_BIT(QUAD_OBJECT), walk->scope);
+		*scan = quad_scan_in_graph(walk->exec,
+								   predicate != UNBOUND_ID ? POSITION_BIT(QUAD_PREDICATE) : 0,
+								   wanted, walk->scope);
 	quad_scan_find(*scan, ids);
 	while (quad_scan_next(*scan, &run))
 		for (int i = 0; i < run.count; i++)
 			row_log_add(nodes, &run.column[position][i]);
+}
+
+static void
+collect_all_nodes(Walk *walk, TermId graph, RowLog *nodes)
+{
+	const IdSet *inferred = walk->automaton->inferred_nodes;
+
+	collect_nodes(walk, graph, UNBOUND_ID, QUAD_SUBJECT, nodes);
+	collect_nodes(walk, graph, UNBOUND_ID, QUAD_OBJECT, nodes);
+	if (inferred == NULL)
+		return;
+	collect_nodes(walk, graph, UNBOUND_ID, QUAD_PREDICATE, nodes);
+	for (int i = 0; i < inferred->count; i++)
+		row_log_add(nodes, &inferred->ids[i]);
 }
 
 void
@@ -341,14 +386,18 @@ walk_collect_starts(Walk *walk, TermId graph, RowLog *starts)
 
 	if (automaton->accepts_empty)
 	{
-		collect_nodes(walk, graph, UNBOUND_ID, QUAD_SUBJECT, starts);
-		collect_nodes(walk, graph, UNBOUND_ID, QUAD_OBJECT, starts);
+		collect_all_nodes(walk, graph, starts);
 		return;
 	}
 	for (int number = -1; (number = bms_next_member(automaton->first, number)) >= 0;)
 	{
 		const PathLink *link = list_nth(automaton->links, number);
 
+		if (link->is_reflexive)
+		{
+			collect_all_nodes(walk, graph, starts);
+			return;
+		}
 		collect_nodes(walk, graph, link->predicate, link_from(link), starts);
 		for (int i = 0; i < link->inferred_count; i++)
 			row_log_add(starts, &link->inferred[i].from);

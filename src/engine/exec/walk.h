@@ -16,6 +16,7 @@ extern Walk *walk_create(Execution *exec, const Logical *path, const StoredClosu
 extern void walk_close(Walk *walk);
 
 extern bool walk_accepts_empty(const Walk *walk);
+extern bool walk_graph_has_node(Walk *walk, TermId graph, TermId node);
 
 /* From now on it remembers what it has found from each start, as far as memory allows. */
 extern void walk_expect_repeats(Walk *walk);

@@ -148,7 +148,7 @@ has_inferred_pairs(const PropertyPath *path)
 		if (has_inferred_pairs(lfirst(cell)))
 			return true;
 	}
-	return path->inferred_count > 0;
+	return path->inferred_count > 0 || path->is_reflexive;
 }
 
 const StoredClosure *
