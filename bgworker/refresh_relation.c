@@ -206,6 +206,13 @@ check_no_cascade(Oid relid)
 	SPI_finish();
 }
 
+/* Inserted rows go to partitions, but never to a table that inherits, so that keeps its own. */
+static bool
+includes_children(Oid target)
+{
+	return get_rel_relkind(target) == RELKIND_PARTITIONED_TABLE;
+}
+
 void
 refresh_check_table(const Job *job)
 {
@@ -223,8 +230,10 @@ refresh_check_table(const Job *job)
 	check_privilege(job->source_table, ACL_SELECT);
 	shared_columns(job);
 
-	/* A key may refer to one partition or child alone. */
-	family = find_all_inheritors(job->target, AccessShareLock, NULL);
+	/* A key may refer to one partition alone. */
+	family = includes_children(job->target) ?
+				 find_all_inheritors(job->target, AccessShareLock, NULL) :
+				 list_make1_oid(job->target);
 	foreach(cell, family)
 		check_no_cascade(lfirst_oid(cell));
 }
@@ -233,6 +242,7 @@ void
 refresh_table(const Job *job, JobOutcome *outcome)
 {
 	char *target = job_relation_name(job->target);
+	char *emptied = includes_children(job->target) ? target : psprintf("ONLY %s", target);
 	char *columns = shared_columns(job);
 
 	/*
@@ -244,7 +254,7 @@ refresh_table(const Job *job, JobOutcome *outcome)
 						 "WITH old AS (DELETE FROM %s RETURNING 1) "
 						 "INSERT INTO %s (%s) OVERRIDING SYSTEM VALUE "
 						 "SELECT %s FROM %s WHERE (SELECT count(*) FROM old) >= 0",
-						 target, target, target, columns, columns,
+						 emptied, emptied, target, columns, columns,
 						 job_relation_name(job->source_table)),
 				false, 0);
 	outcome->rows = (int64) SPI_processed;

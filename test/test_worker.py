@@ -335,6 +335,22 @@ def test_a_view_may_use_operators_outside_the_safe_search_path(db):
     assert db.rows("TABLE v") == [("<urn:a>", False)]
 
 
+def test_a_table_job_replaces_partitions_but_spares_tables_that_inherit(db):
+    db.execute("""
+        CREATE VIEW source AS SELECT 2 AS n;
+        CREATE TABLE parent (n int); CREATE TABLE heir (PRIMARY KEY (n)) INHERITS (parent);
+        CREATE TABLE referrer (n int REFERENCES heir ON DELETE CASCADE);
+        CREATE TABLE whole (n int) PARTITION BY LIST (n);
+        CREATE TABLE part PARTITION OF whole DEFAULT;
+        INSERT INTO parent VALUES (0); INSERT INTO heir VALUES (1); INSERT INTO whole VALUES (0)""")
+    for target in ("parent", "whole"):
+        db.execute("SELECT rdf.schedule('j', '1 day', %s, 'source')", [target])
+        assert db.value("SELECT rdf.run_job('j')") == "succeeded"
+    assert db.column("TABLE ONLY parent") == [2]
+    assert db.column("TABLE heir") == [1]
+    assert db.column("TABLE whole") == [2]
+
+
 def test_the_record_is_bounded(db):
     db.execute("CREATE MATERIALIZED VIEW v AS SELECT repeat(md5(i::text), 500) AS long "
                "FROM generate_series(1, 2) i; SELECT rdf.schedule('j', '1 day', 'v')")
