@@ -236,6 +236,14 @@ refresh_check_table(const Job *job)
 				 list_make1_oid(job->target);
 	foreach(cell, family)
 		check_no_cascade(lfirst_oid(cell));
+
+	/* Each run would copy the rows of the last once more, or delete the source's own. */
+	if (list_member_oid(family, job->source_table) ||
+		list_member_oid(find_all_inheritors(job->source_table, AccessShareLock, NULL), job->target))
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("cannot fill \"%s\" from \"%s\"", get_rel_name(job->target),
+					   get_rel_name(job->source_table)),
+				errdetail("The rows of one include those of the other."));
 }
 
 void

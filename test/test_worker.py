@@ -351,6 +351,16 @@ def test_a_table_job_replaces_partitions_but_spares_tables_that_inherit(db):
     assert db.column("TABLE whole") == [2]
 
 
+def test_a_table_is_not_filled_from_its_own_rows(db):
+    db.execute("""
+        CREATE TABLE parent (n int); CREATE TABLE heir () INHERITS (parent);
+        CREATE TABLE whole (n int) PARTITION BY LIST (n);
+        CREATE TABLE part PARTITION OF whole DEFAULT""")
+    for pair in (["heir", "parent"], ["whole", "part"], ["part", "whole"], ["heir", "heir"]):
+        error = db.error("SELECT rdf.schedule('j', '1 day', %s, %s)", pair)
+        assert error.pgcode == "22023" and "rows of one include" in str(error)
+
+
 def test_the_record_is_bounded(db):
     db.execute("CREATE MATERIALIZED VIEW v AS SELECT repeat(md5(i::text), 500) AS long "
                "FROM generate_series(1, 2) i; SELECT rdf.schedule('j', '1 day', 'v')")
