@@ -148,6 +148,7 @@ def test_label_service_sees_a_bound_variable(people):
     ("rdf.ask('ASK {}', server => 'nowhere')", "42704", "does not exist"),
     ("rdf.ask('ASK {}', bindings => '[]')", "22023", "must be a JSON object"),
     ("""rdf.ask('ASK { ?s ?p ?o }', bindings => '{"S": "1"}')""", "22023", "does not have it"),
+    ("""rdf.ask('ASK { ?s ?p ?o }', bindings => '{"s": 1, "?s": 2}')""", "22023", "more than once"),
     ("""rdf.ask('ASK { ?s ?p ?o }', bindings => '{"s": null}')""", "22004", "must not be null"),
     ("""rdf.ask('ASK { ?s ?p ?o }', bindings => '{"s": "Ann"}')""", "22P02", "variable ?s"),
     ("""rdf.ask('ASK { BIND(1 AS ?s) }', bindings => '{"s": "1"}')""", "22023", "assigns it"),

@@ -161,6 +161,11 @@ read_bindings(Jsonb *object)
 
 		if (name.len > 0 && (name.data[0] == '?' || name.data[0] == '$'))
 			name = str_skip(name, 1);
+
+		/* Otherwise the key "?x" would win over an "x" that was added to the object after it. */
+		if (names_find(bindings.positions, name) != NAME_NOT_FOUND)
+			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+					errmsg("variable ?%s is bound more than once", str_to_cstring(name)));
 		bindings.names[bindings.count] = name;
 		names_set(bindings.positions, name, bindings.count);
 
