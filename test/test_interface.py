@@ -92,6 +92,22 @@ def test_installs_into_a_schema_beside_one_named_sparql(cluster):
         assert db.column("SELECT nspname FROM pg_namespace WHERE nspname LIKE 'rdf%'") == []
 
 
+def test_installing_uses_no_function_that_was_left_in_its_schema(cluster):
+    """One that takes text fits a quoted argument better than PostgreSQL's own may."""
+    with cluster.create_database(extension=False) as db:
+        decoys = db.column("""
+            SELECT DISTINCT format('CREATE FUNCTION public.%I(%s) RETURNS %s LANGUAGE sql AS %L',
+                proname, regexp_replace(oidvectortypes(proargtypes), 'name|regclass', 'text', 'g'),
+                prorettype::regtype, format('SELECT NULL::%s', prorettype::regtype))
+            FROM pg_proc
+            WHERE proname IN ('convert_from', 'pg_has_role', 'pg_total_relation_size')""")
+        db.execute(";".join(decoys) + "; CREATE EXTENSION sparql_fdw")
+        assert db.column("""
+            SELECT pg_describe_object(classid, objid, 0)
+            FROM pg_depend JOIN pg_proc p ON refclassid = p.tableoid AND refobjid = p.oid
+            WHERE pronamespace = 'public'::regnamespace AND probin IS NULL""") == []
+
+
 def test_reference_has_every_name(module_db):
     functions = module_db.column(
         "SELECT 'rdf.' || proname FROM pg_proc WHERE pronamespace = 'rdf'::regnamespace "

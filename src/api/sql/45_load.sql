@@ -30,7 +30,7 @@ COMMENT ON FUNCTION rdf.dump IS 'the local store, or one graph, as the lines of 
 CREATE VIEW rdf.progress AS
 SELECT p.pid,
        a.datname,
-       nullif(rtrim(convert_from(
+       nullif(rtrim(pg_catalog.convert_from(
            int8send(p.param11) || int8send(p.param12) || int8send(p.param13) ||
            int8send(p.param14) || int8send(p.param15) || int8send(p.param16) ||
            int8send(p.param17) || int8send(p.param18) || int8send(p.param19) ||
