@@ -150,6 +150,32 @@ def test_rdfs_agrees_with_naive_inference(module_db, seed):
                 for match in matches), (text, graph)
 
 
+REPEATED = [TYPE, SUBCLASS, f"^{SUBCLASS}", SUBPROPERTY, DOMAIN, ":p", "rdfs:member",
+            "rdfs:seeAlso", f"{SUBCLASS}|:q", f":p/{TYPE}", f"!({TYPE}|{SUBCLASS}|{SUBPROPERTY})"]
+
+
+@pytest.mark.parametrize("regime", ["rdf", "rdfs", "owl-rl"])
+@pytest.mark.parametrize("seed", range(5))
+def test_a_repeated_path_walks_the_entailed_triples(module_db, regime, seed):
+    rng = random.Random(seed)
+    graph = " . ".join(map(" ".join, sorted(random_graph(rng, redefines_rdfs=seed % 4 == 0))))
+    with rolled_back(module_db):
+        update(module_db, f"INSERT DATA {{ {graph} GRAPH :g {{ {graph} }} GRAPH :h {{:c :p 1}} }}")
+        for template, dataset in [("%s", ""), ("GRAPH ?g { %s } FILTER(?g = :g)", ""),
+                                  ("GRAPH ?g { %s }", "FROM NAMED :h"), ("%s", "FROM :g FROM :h")]:
+            entailed = select(module_db, regime, template % "?x ?p ?y", "xpy", dataset)
+            update(module_db, "INSERT DATA { GRAPH :all { %s } }"
+                   % " . ".join(map(" ".join, entailed)))
+            for link, repetition in itertools.product(REPEATED, "+*?"):
+                s, _, o = rng.choice(entailed)
+                s, o = rng.choice([("?x", "?y"), ("?x", "?y"), ("?x", "?x"), (s, "?y"), ("?x", o),
+                                   (s, o)])
+                pattern = f"{s} ({link}){repetition} {o}"
+                assert (select(module_db, regime, template % pattern, "xy", dataset)
+                        == select(module_db, "simple", pattern, "xy", "FROM :all")), pattern
+            update(module_db, "DROP GRAPH :all")
+
+
 OWL_CASES = {
     "inverse": (":p owl:inverseOf :q . :a :p :b . :c :q :d", "{ :b :q ?x } UNION { ?x :p :c }",
                 [":a", ":d"]),
@@ -274,6 +300,8 @@ def test_memory_limit_stops_chaining_but_not_rdfs(db):
     update(db, f"INSERT DATA {{ {chain} :a a :c0 }}")
     db.execute("SET sparql_fdw.entailment_memory = '1MB'")
     assert select(db, "rdfs", "?x a :c300") == [":a"]
+    assert len(select(db, "rdfs", ":c0 rdfs:subClassOf+ ?x")) == 302
+    assert db.error("SELECT rdf.ask('ASK { ?s a+ ?o }', entailment => 'rdfs')").pgcode == "53400"
     assert db.error("SELECT rdf.ask('ASK { ?s ?p ?o }', entailment => 'owl-rl')").pgcode == "53400"
     db.execute("RESET sparql_fdw.entailment_memory")
     assert select(db, "owl-rl", "?x a :c300") == [":a"]
@@ -290,9 +318,10 @@ def test_a_triple_that_follows_twice_counts_once(db):
 def test_rdfs_uses_a_closure(db):
     update(db, "INSERT DATA { :rex a :Dog . :Dog rdfs:subClassOf :Animal }")
     db.execute("SELECT rdf.materialize_path('hierarchy', 'rdfs:subClassOf+')")
-    plan = db.column("SELECT rdf.explain(%s, entailment => 'rdfs')",
-                     [PROLOGUE + "SELECT * { ?x a :Animal }"])
-    assert "hierarchy" in "".join(plan)
+    for pattern in ["?x a :Animal", "?x rdfs:subClassOf* :Animal"]:
+        plan = db.column("SELECT rdf.explain(%s, entailment => 'rdfs')",
+                         [f"{PROLOGUE} SELECT * {{ {pattern} }}"])
+        assert "hierarchy" in "".join(plan)
 
 
 def test_rdfs_leaves_the_data_to_the_query_when_vocabularies_are_loaded(db):

@@ -23,6 +23,7 @@ typedef struct Rewriter
 	VarTable *vars;
 	SourceGraph graph;		 /* the active one */
 	bool ignores_duplicates; /* said of the next pattern's consumer */
+	bool needs_each_graph;	 /* what all the named graphs have in common was not enough */
 } Rewriter;
 
 void
@@ -53,7 +54,7 @@ static Expander
 start_expander(Rewriter *rewriter)
 {
 	return (Expander){rewriter->regime, &rewriter->graph,
-					  knowledge_get(&rewriter->graph, rewriter->regime), rewriter->vars};
+					  knowledge_get(&rewriter->graph, rewriter->regime, false), rewriter->vars};
 }
 
 static Bitmapset *
@@ -110,24 +111,61 @@ rewrite_negated_set(Rewriter *rewriter, const Pattern *pattern)
 	return pattern_filter(rewrite_bgp(rewriter, bgp, false), expr_call(FN_NOT_IN, args));
 }
 
+/*
+ * The link is transitive, so the path is the chains of its asserted triples, which a closure may
+ * serve, and the other triples that are entailed.
+ */
+static Pattern *
+rewrite_hierarchy(Expander *expander, Atom below, PathKind kind, PropertyPath *link, Atom above)
+{
+	PropertyPath *path = expand_path_nodes(
+		expander, kind == PATH_ZERO_OR_ONE ? PATH_ZERO_OR_MORE : kind, list_make1(link));
+	Pattern *chains = pattern_path(expander->vars, below, path, above);
+	Pattern *others =
+		expand_beyond_chains(expander, triple_make(below, atom_term(link->iri), above));
+
+	if (others == NULL)
+		return chains;
+	others = pattern_distinct(pattern_project(others, scope_to_list(scope_possible(chains))));
+	return pattern_union(
+		list_make2(chains, pattern_filter(others, expr_call1(FN_NOT, expr_exists(chains)))));
+}
+
+static Pattern *
+rewrite_repetition(Rewriter *rewriter, const Pattern *pattern)
+{
+	Expander expander = start_expander(rewriter);
+	PathKind kind = pattern->path->kind;
+	PropertyPath *part = linitial(pattern->path->parts);
+
+	if (expand_is_hierarchy(&expander, part))
+		return rewrite_hierarchy(&expander, pattern->subject, kind, part, pattern->object);
+	if (part->kind == PATH_INVERSE && expand_is_hierarchy(&expander, linitial(part->parts)))
+		return rewrite_hierarchy(&expander, pattern->object, kind, linitial(part->parts),
+								 pattern->subject);
+
+	if (expand_needs_whole(&expander, pattern->path))
+	{
+		if (rewriter->graph.is_all_named)
+			rewriter->needs_each_graph = true;
+		else
+			expander.knowledge = knowledge_get(&rewriter->graph, rewriter->regime, true);
+	}
+	return pattern_path(rewriter->vars, pattern->subject, expand_path(&expander, pattern->path),
+						pattern->object);
+}
+
 static Pattern *
 rewrite_path(Mutator *mutator, const Pattern *pattern)
 {
 	Rewriter *rewriter = mutator->arg;
-	Expander expander;
 	List *branches = NIL;
 	ListCell *cell;
 
 	if (pattern->path->kind == PATH_NEGATED)
 		return rewrite_negated_set(rewriter, pattern);
 	if (pattern->path->kind != PATH_ALTERNATIVE)
-	{
-		Pattern *copy = pattern_with_inputs(pattern, NIL);
-
-		expander = start_expander(rewriter);
-		copy->path = expand_path(&expander, pattern->path);
-		return copy;
-	}
+		return rewrite_repetition(rewriter, pattern);
 
 	/* The links of an alternative are triple patterns, and get all that is entailed. */
 	foreach(cell, pattern->path->parts)
@@ -181,7 +219,18 @@ dataset_has_named_graph(const Dataset *dataset, const Term *name)
 	return false;
 }
 
-/* GRAPH ?g: a branch for each graph that has axioms of its own, and one for all the others. */
+static void
+find_named_graphs(Store *store, FactSet *graphs)
+{
+	int count;
+	const TermId *ids = store_named_graphs(store, &count);
+
+	*graphs = (FactSet){0};
+	for (int i = 0; i < count; i++)
+		facts_add(graphs, triple_of(ids[i], UNBOUND_ID, UNBOUND_ID), FACT_ASSERTED);
+}
+
+/* GRAPH ?g: a branch for each graph that needs facts of its own, and one for all the others. */
 static Pattern *
 rewrite_any_graph(Mutator *mutator, const Pattern *pattern)
 {
@@ -190,10 +239,19 @@ rewrite_any_graph(Mutator *mutator, const Pattern *pattern)
 	List *variable = list_make1_int(pattern->name.var);
 	List *names = NIL;
 	List *branches = NIL;
+	bool outer_needs_each = rewriter->needs_each_graph;
 	FactSet graphs;
 	Pattern *others;
 
-	knowledge_find_schema_graphs(store, rewriter->regime, &graphs);
+	rewriter->needs_each_graph = false;
+	others = rewrite_within(mutator, (SourceGraph){.store = store, .is_all_named = true},
+							pattern_input(pattern), pattern->name);
+	if (rewriter->needs_each_graph)
+		find_named_graphs(store, &graphs);
+	else
+		knowledge_find_schema_graphs(store, rewriter->regime, &graphs);
+	rewriter->needs_each_graph = outer_needs_each;
+
 	for (int i = 0; i < graphs.count; i++)
 	{
 		const TermId *id = &graphs.facts[i].triple.ids[QUAD_SUBJECT];
@@ -210,8 +268,6 @@ rewrite_any_graph(Mutator *mutator, const Pattern *pattern)
 										   pattern_values(variable, list_make1(name))));
 	}
 
-	others = rewrite_within(mutator, (SourceGraph){.store = store, .is_all_named = true},
-							pattern_input(pattern), pattern->name);
 	if (names == NIL)
 		return others;
 	return pattern_union(lappend(branches, pattern_minus(others, pattern_values(variable, names))));

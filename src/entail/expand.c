@@ -37,6 +37,7 @@ typedef struct Expansion
 	const Vocabulary *v;
 	VarTable *vars;
 	const Bitmapset *joined;
+	bool omits_chains; /* of asserted rdfs:subClassOf triples */
 	bool repeats;
 } Expansion;
 
@@ -460,7 +461,8 @@ subclasses(Expansion *e, Slot s, Slot o)
 {
 	Slot below;
 	Pattern *links = implicit_superclasses(e, &below, o);
-	Pattern *pattern = either(hierarchy(e, s, PATH_ONE_OR_MORE, o), reflexive(e, classes, s, o));
+	Pattern *pattern = either(e->omits_chains ? NULL : hierarchy(e, s, PATH_ONE_OR_MORE, o),
+							  reflexive(e, classes, s, o));
 
 	if (links != NULL)
 		pattern = either(pattern, both(links, hierarchy(e, s, PATH_ONE_OR_MORE, below)));
@@ -520,10 +522,9 @@ start_expansion(const Expander *expander)
 					   expander->joined};
 }
 
-Pattern *
-expand_triple(Expander *expander, const TriplePattern *triple, bool *repeats)
+static Pattern *
+expand_atoms(Expansion *e, const Expander *expander, const TriplePattern *triple)
 {
-	Expansion e = start_expansion(expander);
 	Atom atoms[] = {triple->subject, triple->predicate, triple->object};
 	Slot slots[lengthof(atoms)];
 	List *equalities = NIL;
@@ -533,16 +534,34 @@ expand_triple(Expander *expander, const TriplePattern *triple, bool *repeats)
 		return pattern_bgp(list_make1(unconstify(TriplePattern *, triple)));
 	for (int i = 0; i < lengthof(atoms); i++)
 	{
-		slots[i] = slot_of_atom(&e, atoms[i]);
+		slots[i] = slot_of_atom(e, atoms[i]);
 		if (i > 0 && atoms[i].var != NO_VAR &&
 			(atoms[i].var == atoms[0].var || atoms[i].var == atoms[i - 1].var))
 		{
-			slots[i] = fresh(&e);
+			slots[i] = fresh(e);
 			equalities = lappend(equalities, expr_call2(FN_SAME_TERM, expr_atom(atoms[i]),
 														expr_atom(slots[i].atom)));
 		}
 	}
-	pattern = expand_slots(&e, expander, slots[0], slots[1], slots[2]);
+	pattern = expand_slots(e, expander, slots[0], slots[1], slots[2]);
+	return pattern == NULL ? NULL : pattern_filter(pattern, expr_and(equalities));
+}
+
+Pattern *
+expand_triple(Expander *expander, const TriplePattern *triple, bool *repeats)
+{
+	Expansion e = start_expansion(expander);
+	Pattern *pattern = expand_atoms(&e, expander, triple);
+
 	*repeats |= e.repeats;
-	return pattern_filter(pattern, expr_and(equalities));
+	return pattern;
+}
+
+Pattern *
+expand_beyond_chains(Expander *expander, const TriplePattern *triple)
+{
+	Expansion e = start_expansion(expander);
+
+	e.omits_chains = true;
+	return expand_atoms(&e, expander, triple);
 }

@@ -74,9 +74,53 @@ with_inferred_pairs(const Knowledge *knowledge, const PropertyPath *link, TermId
 	*copy = *link;
 	copy->inferred = terms;
 	copy->inferred_count = count / 2;
-	copy->is_reflexive = (property == UNBOUND_ID || property == v->same_as) &&
-						 !facts_contain(&excluded, triple_of(v->same_as, UNBOUND_ID, UNBOUND_ID));
 	return copy;
+}
+
+static bool
+link_admits(const Vocabulary *v, const PropertyPath *link, TermId property)
+{
+	ListCell *cell;
+
+	if (link->kind == PATH_LINK)
+		return vocabulary_find(v, &link->iri) == property;
+	foreach(cell, link->parts)
+	{
+		if (link_admits(v, lfirst(cell), property))
+			return false;
+	}
+	return true;
+}
+
+bool
+expand_is_hierarchy(const Expander *expander, const PropertyPath *path)
+{
+	const Vocabulary *v = &expander->knowledge->vocabulary;
+
+	return expander->knowledge->is_schema_only && path->kind == PATH_LINK &&
+		   (link_admits(v, path, v->sub_class_of) || link_admits(v, path, v->sub_property_of));
+}
+
+bool
+expand_needs_whole(const Expander *expander, const PropertyPath *path)
+{
+	const Vocabulary *v = &expander->knowledge->vocabulary;
+	ListCell *cell;
+
+	check_stack_depth();
+	if (path->kind == PATH_LINK || path->kind == PATH_NEGATED)
+	{
+		if (!expander->knowledge->is_schema_only)
+			return expander->regime == ENTAILMENT_RDF && link_admits(v, path, v->type);
+		return path->kind == PATH_NEGATED || link_admits(v, path, v->type) ||
+			   expand_is_hierarchy(expander, path);
+	}
+	foreach(cell, path->parts)
+	{
+		if (expand_needs_whole(expander, lfirst(cell)))
+			return true;
+	}
+	return false;
 }
 
 /* The rules can go on from a literal, but a path cannot. */
@@ -96,31 +140,35 @@ has_literal_subject(const Knowledge *knowledge, TermId property)
 	return false;
 }
 
-static PropertyPath *expand_parts(const Expander *expander, const PropertyPath *path);
+static List *expand_parts(const Expander *expander, const PropertyPath *path);
 
 /* Right under + or *, what follows by transitivity is found anyway, unless by way of a literal. */
 static PropertyPath *
 expand_part(const Expander *expander, PropertyPath *path, bool is_repeated)
 {
 	const Knowledge *knowledge = expander->knowledge;
+	const Vocabulary *v = &knowledge->vocabulary;
 	TermId property = UNBOUND_ID;
+	PropertyPath *link;
 
 	if (path->kind == PATH_LINK)
 	{
-		property = vocabulary_find(&knowledge->vocabulary, &path->iri);
+		property = vocabulary_find(v, &path->iri);
 		if (property == UNBOUND_ID)
 			return path;
 	}
 	else if (path->kind != PATH_NEGATED)
-		return expand_parts(expander, path);
+		return path_make(path->kind, expand_parts(expander, path));
 
-	if (expander->regime == ENTAILMENT_OWL_RL)
-		return with_inferred_pairs(knowledge, path, property,
-								   !is_repeated || has_literal_subject(knowledge, property));
-	return path->kind == PATH_LINK ? with_subproperties(knowledge, path, property) : path;
+	link = with_inferred_pairs(knowledge, path, property,
+							   !is_repeated || has_literal_subject(knowledge, property));
+	link->is_reflexive = expander->regime == ENTAILMENT_OWL_RL && link_admits(v, path, v->same_as);
+	if (knowledge->is_schema_only && path->kind == PATH_LINK)
+		return with_subproperties(knowledge, link, property);
+	return link;
 }
 
-static PropertyPath *
+static List *
 expand_parts(const Expander *expander, const PropertyPath *path)
 {
 	bool repeats = path->kind == PATH_ONE_OR_MORE || path->kind == PATH_ZERO_OR_MORE;
@@ -130,20 +178,26 @@ expand_parts(const Expander *expander, const PropertyPath *path)
 	check_stack_depth();
 	foreach(cell, path->parts)
 		parts = lappend(parts, expand_part(expander, lfirst(cell), repeats));
-	return path_make(path->kind, parts);
+	return parts;
 }
 
 PropertyPath *
-expand_path(const Expander *expander, PropertyPath *path)
+expand_path_nodes(const Expander *expander, PathKind kind, List *parts)
 {
 	const FactSet *nodes = &expander->knowledge->own_terms;
-	PropertyPath *expanded = expand_parts(expander, path);
+	PropertyPath *path = path_make(kind, parts);
 	Term *terms = palloc(nodes->count * sizeof(Term));
 
 	for (int32 i = 0; i < nodes->count; i++)
 		vocabulary_decode(&expander->knowledge->vocabulary,
 						  &nodes->facts[i].triple.ids[QUAD_SUBJECT], 1, &terms[i]);
-	expanded->inferred_nodes = terms;
-	expanded->inferred_node_count = nodes->count;
-	return expanded;
+	path->inferred_nodes = terms;
+	path->inferred_node_count = nodes->count;
+	return path;
+}
+
+PropertyPath *
+expand_path(const Expander *expander, PropertyPath *path)
+{
+	return expand_path_nodes(expander, path->kind, expand_parts(expander, path));
 }

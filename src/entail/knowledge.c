@@ -19,6 +19,7 @@ typedef struct CacheEntry
 	MemoryContext context;
 	uint64 version;
 	Entailment regime;
+	bool whole;
 	SourceGraph graph;
 	Knowledge knowledge;
 } CacheEntry;
@@ -174,7 +175,20 @@ redefines_rdfs(const Knowledge *knowledge)
 }
 
 static void
-infer_rdfs(const SourceGraph *graph, Knowledge *knowledge)
+infer_rdf(bool whole, Knowledge *knowledge)
+{
+	Reasoner *reasoner = reasoner_create(&knowledge->facts, NULL);
+	Vocabulary *v = &knowledge->vocabulary;
+
+	rules_add_rdf_axioms(reasoner, v);
+	for (int32 i = 0; whole && i < knowledge->predicates.count; i++)
+		reasoner_infer(reasoner, triple_of(knowledge->predicates.facts[i].triple.ids[QUAD_SUBJECT],
+										   v->type, v->property));
+	reasoner_run(reasoner);
+}
+
+static void
+infer_rdfs(const SourceGraph *graph, bool whole, Knowledge *knowledge)
 {
 	Reasoner *reasoner = reasoner_create(&knowledge->facts, NULL);
 
@@ -184,7 +198,7 @@ infer_rdfs(const SourceGraph *graph, Knowledge *knowledge)
 	{
 		add_membership_axioms(reasoner, knowledge);
 		close_schema(reasoner, graph, knowledge);
-		if (redefines_rdfs(knowledge))
+		if (whole || redefines_rdfs(knowledge))
 		{
 			knowledge->is_schema_only = false;
 			graph_load(graph, triples_with(UNBOUND_ID, UNBOUND_ID), &knowledge->facts);
@@ -226,7 +240,7 @@ find_own_terms(Knowledge *knowledge, Entailment regime)
 }
 
 static void
-infer(const SourceGraph *graph, Entailment regime, Knowledge *knowledge)
+infer(const SourceGraph *graph, Entailment regime, bool whole, Knowledge *knowledge)
 {
 	Reasoner *reasoner;
 
@@ -235,33 +249,29 @@ infer(const SourceGraph *graph, Entailment regime, Knowledge *knowledge)
 		facts_add(&knowledge->predicates, triple_of(p, UNBOUND_ID, UNBOUND_ID), FACT_ASSERTED);
 
 	if (regime == ENTAILMENT_RDFS)
-		infer_rdfs(graph, knowledge);
+		infer_rdfs(graph, whole, knowledge);
 	else if (regime == ENTAILMENT_OWL_RL)
 	{
 		reasoner = reasoner_create(&knowledge->facts, graph->is_all_named ? NULL : graph);
 		rules_run_owl_rl(reasoner, &knowledge->facts, &knowledge->vocabulary);
 	}
 	else
-	{
-		reasoner = reasoner_create(&knowledge->facts, NULL);
-		rules_add_rdf_axioms(reasoner, &knowledge->vocabulary);
-		reasoner_run(reasoner);
-	}
+		infer_rdf(whole, knowledge);
 	find_own_terms(knowledge, regime);
 }
 
 static bool
-entry_serves(const CacheEntry *entry, const SourceGraph *graph, Entailment regime)
+entry_serves(const CacheEntry *entry, const SourceGraph *graph, Entailment regime, bool whole)
 {
-	return entry->regime == regime && entry->graph.is_all_named == graph->is_all_named &&
-		   entry->graph.count == graph->count &&
+	return entry->regime == regime && entry->whole == whole &&
+		   entry->graph.is_all_named == graph->is_all_named && entry->graph.count == graph->count &&
 		   (graph->count == 0 ||
 			memcmp(entry->graph.names, graph->names, graph->count * sizeof(TermId)) == 0);
 }
 
 /* Also drops what is out of date, or does not fit. */
 static CacheEntry *
-find_entry(const SourceGraph *graph, Entailment regime)
+find_entry(const SourceGraph *graph, Entailment regime, bool whole)
 {
 	uint64 version = store_version(graph->store);
 	CacheEntry *found = NULL;
@@ -274,7 +284,7 @@ find_entry(const SourceGraph *graph, Entailment regime)
 		CacheEntry *entry = dlist_container(CacheEntry, node, iter.cur);
 
 		bytes += MemoryContextMemAllocated(entry->context, true);
-		if (entry->version == version && entry_serves(entry, graph, regime))
+		if (entry->version == version && entry_serves(entry, graph, regime, whole))
 			found = entry;
 		else if (entry->version != version || ++count >= MAX_CACHED ||
 				 bytes / 1024 > entailment_memory)
@@ -288,7 +298,7 @@ find_entry(const SourceGraph *graph, Entailment regime)
 
 /* It belongs to the caller's context until it is whole, so that an error leaves nothing. */
 static CacheEntry *
-make_entry(const SourceGraph *graph, Entailment regime)
+make_entry(const SourceGraph *graph, Entailment regime, bool whole)
 {
 	MemoryContext context =
 		AllocSetContextCreate(CurrentMemoryContext, "entailment", ALLOCSET_DEFAULT_SIZES);
@@ -301,8 +311,9 @@ make_entry(const SourceGraph *graph, Entailment regime)
 	*entry = (CacheEntry){.context = context,
 						  .version = store_version(graph->store),
 						  .regime = regime,
+						  .whole = whole,
 						  .graph = {NULL, names, graph->count, graph->is_all_named}};
-	infer(graph, regime, &entry->knowledge);
+	infer(graph, regime, whole, &entry->knowledge);
 
 	MemoryContextSwitchTo(caller);
 	MemoryContextSetParent(context, TopMemoryContext);
@@ -311,12 +322,12 @@ make_entry(const SourceGraph *graph, Entailment regime)
 }
 
 const Knowledge *
-knowledge_get(const SourceGraph *graph, Entailment regime)
+knowledge_get(const SourceGraph *graph, Entailment regime, bool whole)
 {
-	CacheEntry *entry = find_entry(graph, regime);
+	CacheEntry *entry = find_entry(graph, regime, whole);
 
 	if (entry == NULL)
-		entry = make_entry(graph, regime);
+		entry = make_entry(graph, regime, whole);
 	dlist_move_head(&cache, &entry->node);
 	entry->knowledge.vocabulary.store = graph->store;
 	return &entry->knowledge;

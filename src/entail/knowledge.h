@@ -26,9 +26,10 @@ typedef struct Knowledge
 
 /*
  * Valid until the next call.  For all the named graphs, it is what holds in each one that
- * knowledge_find_schema_graphs() does not name.
+ * knowledge_find_schema_graphs() does not name.  Otherwise, with "whole", the facts leave out
+ * nothing that RDF or RDFS entails.
  */
-extern const Knowledge *knowledge_get(const SourceGraph *graph, Entailment regime);
+extern const Knowledge *knowledge_get(const SourceGraph *graph, Entailment regime, bool whole);
 
 /* The named graphs with axioms of their own, as the subjects of a set of facts. */
 extern void knowledge_find_schema_graphs(Store *store, Entailment regime, FactSet *graphs);
