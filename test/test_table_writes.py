@@ -350,6 +350,22 @@ def test_a_row_that_a_statement_deletes_and_inserts_stays(either, has_trigger):
     assert stored(either) == {"ann type Person", 'ann name "Ann"'}
 
 
+@pytest.mark.parametrize("first", ["UPDATE person SET age = 31", "DELETE FROM person"])
+def test_two_parts_of_a_statement_change_a_row_once(either, first):
+    either.execute(ANN)
+    either.execute(f"WITH w AS ({first}) UPDATE person SET age = 32")
+    assert either.column("SELECT age FROM person") == [32]
+
+
+def test_rows_cannot_be_chosen_by_ctid(either):
+    either.execute(ANN)
+    error = either.error("DELETE FROM person WHERE ctid IN (SELECT ctid FROM person LIMIT 1)")
+    assert (error.pgcode, "ctid" in error.diag.message_primary) == ("0A000", True)
+    either.execute(PARTS)
+    assert either.column("SELECT n FROM parts ORDER BY n FOR UPDATE") == [1, 11, 12]
+    either.execute("DROP TABLE parts")
+
+
 def test_no_update_is_lost(local):
     local.execute(ANN)
     other = local.connect()

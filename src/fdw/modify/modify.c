@@ -40,7 +40,7 @@ typedef struct ModifyState
 	AttrNumber identity_attribute;
 	AttrNumber whole_row_attribute;
 	Bitmapset *assigned_columns;
-	HTAB *rows_met; /* if a join may bring a row twice: 128-bit hashes of their identities */
+	HTAB *rows_met; /* if a row may come twice: 128-bit hashes of their identities */
 } ModifyState;
 
 static ExecutorFinish_hook_type next_executor_finish = NULL;
@@ -121,12 +121,44 @@ create_state(EState *estate, ResultRelInfo *target, CmdType operation)
 	return state;
 }
 
+static HTAB *
+track_rows(ModifyState *state)
+{
+	HASHCTL control = {.keysize = sizeof(uint64) * 2,
+					   .entrysize = sizeof(uint64) * 2,
+					   .hcxt = CurrentMemoryContext};
+
+	if (state->rows_met == NULL)
+		state->rows_met = hash_create("sparql_fdw changed rows", 256, &control,
+									  HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
+	return state->rows_met;
+}
+
+/* An UPDATE or DELETE of the same table in another part of the statement, which has begun. */
+static ModifyState *
+find_rival(const EState *estate, const ResultRelInfo *target)
+{
+	ListCell *cell;
+
+	foreach(cell, estate->es_opened_result_relations)
+	{
+		const ResultRelInfo *other = lfirst(cell);
+		ModifyState *state = other->ri_FdwState;
+
+		if (other != target && other->ri_RelationDesc == target->ri_RelationDesc && state != NULL &&
+			AttributeNumberIsValid(state->identity_attribute))
+			return state;
+	}
+	return NULL;
+}
+
 static void
 begin_modify(ModifyTableState *node, ResultRelInfo *target, List *private, int subplan_index,
 			 int flags)
 {
 	EState *estate = node->ps.state;
 	ModifyState *state;
+	ModifyState *rival;
 	List *inputs;
 
 	if (flags & EXEC_FLAG_EXPLAIN_ONLY)
@@ -139,15 +171,10 @@ begin_modify(ModifyTableState *node, ResultRelInfo *target, List *private, int s
 	state->identity_attribute = ExecFindJunkAttributeInTlist(inputs, IDENTITY_NAME);
 	state->whole_row_attribute = ExecFindJunkAttributeInTlist(inputs, RETURNED_ROW_NAME);
 	state->assigned_columns = to_column_set(ExecGetUpdatedCols(target, estate), state->table);
-	if (linitial_int(private))
-	{
-		HASHCTL control = {.keysize = sizeof(uint64) * 2,
-						   .entrysize = sizeof(uint64) * 2,
-						   .hcxt = CurrentMemoryContext};
-
-		state->rows_met = hash_create("sparql_fdw changed rows", 256, &control,
-									  HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
-	}
+	if ((rival = find_rival(estate, target)) != NULL)
+		state->rows_met = track_rows(rival);
+	else if (linitial_int(private))
+		track_rows(state);
 }
 
 static bool

@@ -83,6 +83,25 @@ choose_columns(const RdfTable *table, Index relid, List *vars, List **targets, R
 	return needs_identity ? row_identity_tlist(table, relid, vars) : NIL;
 }
 
+/* Every row would have the same.  The executor itself may ask a child table for one, in vain. */
+static void
+refuse_ctid(const RelOptInfo *rel, List *vars)
+{
+	ListCell *cell;
+
+	if (rel->reloptkind != RELOPT_BASEREL)
+		return;
+	foreach(cell, vars)
+	{
+		const Var *var = lfirst(cell);
+
+		if (var->varno == rel->relid && var->varattno == SelfItemPointerAttributeNumber)
+			ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+					errmsg("rows of a table over RDF have no \"ctid\""),
+					errhint("Choose rows by their columns, such as the subject."));
+	}
+}
+
 static bool
 has_column(const List *vars, const Var *column)
 {
@@ -200,7 +219,7 @@ plan_create_scan(PlannerInfo *root, RelOptInfo *rel, Oid relid, ForeignPath *pat
 		/* Such a scan also gives rows that the endpoint has yet to hear of: see overlay.h. */
 		bool is_remote_target =
 			!selection->destination->is_local && bms_is_member(rel->relid, root->all_result_relids);
-		List *tested;
+		List *vars;
 
 		/* These come in the order in which they are best and safely tested. */
 		foreach(cell, clauses)
@@ -214,9 +233,9 @@ plan_create_scan(PlannerInfo *root, RelOptInfo *rel, Oid relid, ForeignPath *pat
 			else if (root->rowMarks != NIL || is_remote_target)
 				rechecks = lappend(rechecks, condition->clause);
 		}
-		tested = is_remote_target ? list_concat_copy(local, rechecks) : local;
-		scan_tlist = choose_columns(plan_first_table(pushed), rel->relid, needed_vars(path, tested),
-									&targets, &recipe);
+		vars = needed_vars(path, is_remote_target ? list_concat_copy(local, rechecks) : local);
+		refuse_ctid(rel, vars);
+		scan_tlist = choose_columns(plan_first_table(pushed), rel->relid, vars, &targets, &recipe);
 	}
 	else
 	{
