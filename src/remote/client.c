@@ -17,6 +17,8 @@
 
 #define MAX_CONFIRMATION_SIZE (1024 * 1024)
 
+#define PREFIX_DIGITS 16
+
 static bool
 returns_graph(const SparqlQuery *query)
 {
@@ -32,7 +34,22 @@ answer_blank_prefix(void)
 	if (!pg_strong_random(&random, sizeof(random)))
 		ereport(ERROR,
 				(errcode(ERRCODE_INTERNAL_ERROR), errmsg("could not generate a random number")));
-	return psprintf("r%016llx_", (unsigned long long) random);
+	return psprintf("r%0*llx_", PREFIX_DIGITS, (unsigned long long) random);
+}
+
+bool
+remote_gave_blank_label(Str text)
+{
+	int start = strlen("_:r");
+
+	if (text.len <= start + PREFIX_DIGITS || !str_starts_with(text, STR("_:r")))
+		return false;
+	for (int i = start; i < start + PREFIX_DIGITS; i++)
+	{
+		if (!isxdigit((unsigned char) text.data[i]))
+			return false;
+	}
+	return text.data[start + PREFIX_DIGITS] == '_';
 }
 
 Solutions *

@@ -46,4 +46,7 @@ extern bool remote_await(Solutions *answer);
 /* Sends SPARQL Update text to update_endpoint, once, and waits.  "counters" may be NULL. */
 extern void remote_update(RemoteServer *server, const char *update, RemoteCounters *counters);
 
+/* Is the text how SQL shows a blank node from some response? */
+extern bool remote_gave_blank_label(Str text);
+
 #endif

@@ -75,6 +75,21 @@ def test_whole_rows_come_from_a_join_over_blank_nodes(db, server):
         ({"iri": "urn:f", "home": None},)]
 
 
+@pytest.mark.parametrize("query", [
+    "SELECT FROM emp FULL JOIN home ON home.iri = emp.home",
+    "SELECT FROM emp WHERE home NOT IN (SELECT iri FROM home)",
+    "SELECT home FROM emp INTERSECT SELECT iri FROM home",
+    "SELECT FROM (SELECT iri FROM home LIMIT 5) h JOIN emp ON home = h.iri"])
+def test_blank_nodes_from_separate_requests_give_a_warning(db, server, query):
+    create(db, server, "emp (iri text, home text)", "SELECT * { ?iri <urn:home> ?home }")
+    create(db, server, "home (iri text)", "SELECT * { ?iri a <urn:Home> }")
+    db.execute("DO $$ BEGIN FOR i IN 1..3 LOOP PERFORM * FROM emp; END LOOP; END $$")
+    db.execute("SELECT iri FROM emp UNION SELECT iri FROM home")
+    assert db.notices == []
+    db.execute(query)
+    assert ["blank node" in text for text in db.notices] == [True] * (server != "rdf_local")
+
+
 def test_an_outer_join_makes_a_not_null_domain_null(db, server):
     db.execute("CREATE DOMAIN required AS int NOT NULL")
     create(db, server, "emp (iri text)", "SELECT ?iri { ?iri a <urn:Emp> }")

@@ -318,7 +318,8 @@ compare_test(Translation *translation, int strategy, Expr *left, Expr *right, Oi
 	if (is_equality && (test = term_equality(translation, a, right)) != NULL)
 		return test;
 
-	b = operand_translate(translation, right);
+	b = infinity_is_possible(right) ? operand_of_outside_value(translation, right) :
+									  operand_translate(translation, right);
 	if (b == NULL || b->value == NULL || b->approximate || !are_comparable(a->type, b->type) ||
 		(a->approximate && !is_short_constant(b)))
 		return NULL;
@@ -335,6 +336,8 @@ compare_test(Translation *translation, int strategy, Expr *left, Expr *right, Oi
 		test = test_make(compare_values(translation, strategy, a, b),
 						 sparql_both(a->present, b->present));
 
+	if (!translation->is_local && infinity_is_possible(right))
+		test->holds = infinity_mend_comparison(translation, test->holds, strategy, a, right);
 	if (type_is_moment(a->type) && strategy >= BTEqualStrategyNumber && !negated &&
 		translation_as_constant(right) != NULL &&
 		translation_has_quirk(translation, QUIRK_DATE_ORDER))

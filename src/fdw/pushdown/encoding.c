@@ -19,6 +19,7 @@
 #include "utils/timestamp.h"
 
 #include "fdw/pushdown/encoding.h"
+#include "remote/client.h"
 #include "syntax/writer.h"
 #include "term/iri.h"
 #include "term/rdfterm.h"
@@ -163,7 +164,18 @@ encode_term(const Encoding *encoding, Datum value)
 	return term;
 }
 
-/* The infinities have no terms, but a time that no data reaches compares as they do. */
+static bool
+is_infinite_moment(NativeType type, Datum value)
+{
+	if (type == NATIVE_DATE)
+		return DATE_NOT_FINITE(DatumGetDateADT(value));
+	return type_is_moment(type) && TIMESTAMP_NOT_FINITE(DatumGetTimestamp(value));
+}
+
+/*
+ * The infinities have no terms.  Locally a time that no data reaches compares as they do.  For an
+ * endpoint any time will do, since infinity_mend_comparison() leaves it out of the answer.
+ */
 static Term
 encode_moment(const Encoding *encoding, NativeType type, Datum value)
 {
@@ -195,6 +207,7 @@ Term
 encoding_apply(const Encoding *encoding, Datum value)
 {
 	NativeType type = datum_native_type(encoding->type);
+	Term term;
 
 	if (encoding->kind == ENCODE_TERM)
 		return encode_term(encoding, value);
@@ -202,7 +215,11 @@ encoding_apply(const Encoding *encoding, Datum value)
 		return term_literal(rdfterm_to_term(value).text, DT_STRING);
 	if (type_is_moment(type))
 		return encode_moment(encoding, type, value);
-	return datum_to_term(datum_converter(encoding->type, -1), value);
+
+	term = datum_to_term(datum_converter(encoding->type, -1), value);
+	if (!encoding->is_local && remote_gave_blank_label(term.text))
+		warn_of_blank_node();
+	return term;
 }
 
 static int
@@ -233,7 +250,7 @@ encoding_apply_to_array(const Encoding *encoding, Datum array)
 	{
 		Term *term;
 
-		if (isnull)
+		if (isnull || is_infinite_moment(datum_native_type(encoding->type), value))
 			continue;
 		term = palloc(sizeof(Term));
 		*term = encoding_apply(encoding, value);

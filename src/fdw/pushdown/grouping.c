@@ -253,9 +253,7 @@ losing_value(Translation *translation, OutputKind kind, NativeType type)
 	if (type == NATIVE_DATE && translation->is_local)
 		return sparql_literal(is_min ? "9999999-12-31" : "-9999-01-01", DT_DATE);
 	if (type_is_moment(type))
-		return sparql_literal(!is_min				? "-9999-01-01T00:00:00Z" :
-							  translation->is_local ? "999999-12-31T00:00:00Z" :
-													  "9999-12-31T23:59:59.999999Z",
+		return sparql_literal(is_min ? "999999-12-31T00:00:00Z" : "-9999-01-01T00:00:00Z",
 							  DT_DATE_TIME);
 	return NULL;
 }

@@ -116,8 +116,9 @@ never_null(Expr *expr)
 	return (Expr *) eval_const_expressions(NULL, (Node *) coalesce);
 }
 
-static Operand *
-outside_operand(Translation *translation, Expr *expr)
+/* For a time that turns out to be infinite, the value is one that is merely far off. */
+Operand *
+operand_of_outside_value(Translation *translation, Expr *expr)
 {
 	NativeType type = datum_native_type(exprType((Node *) expr));
 	bool is_known = translation_as_constant(expr) != NULL;
@@ -350,8 +351,11 @@ operand_translate(Translation *translation, Expr *expr)
 
 	if (grouped != NULL)
 		return grouped->operand;
+	if (infinity_is_possible(expr))
+		return operand_make(datum_native_type(exprType((Node *) expr)), NULL,
+							translation_is_not_null(translation, expr));
 	if (translation_is_outside_value(expr))
-		return outside_operand(translation, expr);
+		return operand_of_outside_value(translation, expr);
 
 	operand = translate_node(translation, expr);
 	return operand != NULL && operand->value != NULL && is_too_large(operand) ? NULL : operand;

@@ -155,6 +155,7 @@ extern SparqlExpr *column_local_value(SparqlExpr *term, NativeType type, bool ca
 /* operand.c.  operand_translate() also gives those that have no value. */
 extern Operand *operand_translate(Translation *translation, Expr *expr);
 extern Operand *operand_value(Translation *translation, Expr *expr);
+extern Operand *operand_of_outside_value(Translation *translation, Expr *expr);
 extern Operand *operand_make(NativeType type, SparqlExpr *value, SparqlExpr *present);
 extern Operand *operand_derive(Oid type, SparqlExpr *value, const Operand *a, const Operand *b);
 
@@ -228,6 +229,11 @@ extern Test *match_folded_equality(Translation *translation, Expr *left, Expr *r
 /* moment.c */
 extern SparqlExpr *moment_read(const Operand *operand);
 extern bool moment_unify(Expr **left, Expr **right);
+
+/* infinity.c */
+extern bool infinity_is_possible(Expr *expr);
+extern SparqlExpr *infinity_mend_comparison(Translation *translation, SparqlExpr *test,
+											int strategy, const Operand *left, Expr *right);
 
 /* virtuoso.c */
 extern SparqlExpr *virtuoso_has_datatype(SparqlExpr *term, Str datatype);

@@ -60,6 +60,19 @@ row_is_kept(const RowReader *reader, const Term *solution)
 	return true;
 }
 
+bool
+row_shows_blank_node(const RowReader *reader, const Term *solution)
+{
+	for (int i = 0; i < reader->field_count; i++)
+	{
+		const Field *field = &reader->fields[i];
+
+		if (field->is_converted && solution[field->output.term].kind == TERM_BLANK)
+			return true;
+	}
+	return false;
+}
+
 static int64
 read_count(const RowReader *reader, const Term *solution, int position, int64 otherwise)
 {

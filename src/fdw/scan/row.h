@@ -19,6 +19,8 @@ extern bool row_takes_ids(const RowReader *reader);
 
 extern bool row_is_kept(const RowReader *reader, const Term *solution);
 
+extern bool row_shows_blank_node(const RowReader *reader, const Term *solution);
+
 /* These set only the attributes that have an output. */
 extern void row_read(const RowReader *reader, const Solutions *answer, const Term *solution,
 					 Datum *values, bool *nulls);

@@ -17,6 +17,7 @@
 #include "algebra/build.h"
 #include "fdw/modify.h"
 #include "fdw/scan/bind.h"
+#include "fdw/scan/blank_nodes.h"
 #include "fdw/scan/scan.h"
 #include "fdw/scan/state.h"
 #include "fdw/scan/whole_row.h"
@@ -307,6 +308,12 @@ iterate_scan(ForeignScanState *node)
 
 	memset(slot->tts_isnull, true, slot->tts_tupleDescriptor->natts * sizeof(bool));
 	row_read(run->reader, run->answer, solution, slot->tts_values, slot->tts_isnull);
+	if (run->server->remote != NULL && !run->gave_blank_node &&
+		row_shows_blank_node(run->reader, solution))
+	{
+		run->gave_blank_node = true;
+		blank_nodes_note_scan(node->ss.ps.state, run->server->table->server);
+	}
 	for (int i = 0; i < list_length(run->whole_rows); i++)
 		whole_row_fill(list_nth(run->whole_rows, i), slot);
 	if (run->gives_identity)

@@ -28,6 +28,7 @@ typedef struct ForeignScanRun
 	Overlay *overlay;	   /* NULL unless the endpoint lacks changes that the pass must see */
 	bool is_finished;
 	bool gave_row;
+	bool gave_blank_node; /* from an endpoint, in any pass */
 
 	/* For asynchronous append to wait on; open once there is a closer. */
 	pgsocket socket;
