@@ -95,6 +95,22 @@ CASES = {
         "SELECT ?n { ?i :n ?n FILTER(?n < 200)"
         " FILTER NOT EXISTS { ?j :ownerNumber ?m FILTER(?n = ?m) } }", "n int",
         [(n,) for n in set(range(200)) - {i.owner for i in items}]),
+    "optional that only computed keys connect": (
+        "SELECT ?n ?s { ?i :n ?n; :link ?l OPTIONAL { ?j :size ?s FILTER(STR(?j) = STR(?l)) }"
+        " FILTER(?n < 200) }", "n int, s int", [(i.n, items[i.owner].size) for i in items[:200]]),
+    "not exists that only computed keys connect": (
+        "SELECT ?n { ?i :n ?n FILTER(?n < 200)"
+        " FILTER NOT EXISTS { ?j :link ?l FILTER(?i = IRI(?l)) } }", "n int",
+        [(n,) for n in set(range(200)) - {i.owner for i in items}]),
+    "optional on a computed key that fails on both sides": (
+        "SELECT ?n ?m { ?i :n ?n FILTER(?n < 9) OPTIONAL { ?i :size ?s }"
+        " OPTIONAL { ?j :n ?m FILTER(?m < 100 && STR(?s) = STR(IF(?m < 50, ?m, 1 / 0))) } }",
+        "n int, m int", [(i.n, i.size if i.size in range(50) else None) for i in items[:9]]),
+    "minus between unions": (
+        "SELECT ?n ?m { { ?i :n ?n } UNION { ?j :n ?m FILTER(?m < 100) }"
+        " MINUS { { ?i :size ?s } UNION { ?x :owner ?j } } }", "n int, m int",
+        [(i.n, None) for i in items if i.size is None]
+        + [(None, m) for m in set(range(100)) - {i.owner for i in items}]),
     "minus on a variable that may be unbound on either side": (
         "SELECT ?n { ?i :n ?n OPTIONAL { ?i :size ?s }"
         " MINUS { ?j :n ?m FILTER(?m < 50) OPTIONAL { ?j :size ?s } } }", "n int",
@@ -324,8 +340,9 @@ def test_equality_filters_become_lookups(store):
 
 
 @pytest.mark.parametrize("keyword", ["optional", "not exists"])
-def test_equality_with_an_outer_variable_makes_no_cross_product(store, keyword):
-    steps = plan(store, CASES[f"{keyword} that only an equality connects"][0], run=True)
+@pytest.mark.parametrize("link", ["an equality connects", "computed keys connect"])
+def test_equality_with_an_outer_variable_makes_no_cross_product(store, keyword, link):
+    steps = plan(store, CASES[f"{keyword} that only {link}"][0], run=True)
     assert max(map(int, re.findall(r"actual=(\d+)", steps))) <= ITEMS
 
 
@@ -336,6 +353,13 @@ def test_equal_values_in_different_terms_are_not_joined_as_terms(store, pattern)
     assert len(select(store, f"SELECT ?v {{ :odd :mixed ?v . {pattern} }}", "v text")) == 5
 
 
+def test_minus_takes_a_union_branch_by_branch(store):
+    steps = plan(store, CASES["minus between unions"][0])
+    assert re.findall(r"Hash Join on (\S+) ", steps) == ["?i", "?j"]
+
+
 def test_range_filter_reads_only_its_range(store):
+    steps = plan(store, "SELECT * { ?i ?p ?n FILTER(?n > 5989) }", run=True)
+    assert re.findall(r"actual=(\d+)", steps)[:2] == ["13", "11"]  # with 5e0 and 05 at first
     assert "by range  (rows=10 actual=10)" in plan(
         store, "SELECT * { ?i :n ?n FILTER(?n > 100 && ?n <= 110) }", run=True)

@@ -145,6 +145,8 @@ class QueryMaker:
         elif roll < 0.86:
             parts = "(", self.operand(depth), self.pick(["<", "<=", ">", ">="]), \
                 self.pick(self.world.bounds), ")"
+        elif roll < 0.9:
+            parts = "(STR(", self.operand(0), ") =", self.pick(["STR(", "("]), self.operand(0), "))"
         else:
             parts = "(", self.operand(depth), self.pick(["=", "=", "!="]), self.operand(depth), ")"
         return tree("condition", *parts)

@@ -38,7 +38,7 @@ spans_pay(Execution *exec, const LookupPattern *pattern, int known)
 {
 	const Step *step = pattern->step;
 
-	if (step->node->spans == NIL || (known & TRIPLE_POSITIONS) != POSITION_BIT(QUAD_PREDICATE))
+	if (step->node->spans == NIL || (known & TRIPLE_POSITIONS & ~POSITION_BIT(QUAD_PREDICATE)) != 0)
 		return false;
 	return step->sorted_by != pattern->slots[QUAD_SUBJECT].var ||
 		   step->node->estimate->rows <

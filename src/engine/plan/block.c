@@ -8,6 +8,8 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
+
 #include "engine/plan/block.h"
 #include "engine/settings.h"
 
@@ -167,16 +169,27 @@ Logical *
 block_minus(Logical *left, Logical *right, VarId graph_var)
 {
 	Bitmapset *shared = bms_intersect(left->possible, right->possible);
+	bool always_shares;
 	Tail *tail;
+	ListCell *cell;
 
+	check_stack_depth();
 	if (graph_var != NO_VAR)
 		shared = bms_del_member(shared, graph_var);
 	if (bms_is_empty(shared))
 		return left;
 
+	/* A branch may well have a key to be found by, where the whole union has none. */
+	always_shares = bms_overlap(shared, bms_intersect(left->certain, right->certain));
+	if (!always_shares && right->kind == LOGICAL_UNION)
+	{
+		foreach(cell, right->inputs)
+			left = block_minus(left, lfirst(cell), graph_var);
+		return left;
+	}
+
 	tail = make_tail(TAIL_MINUS, right->possible);
 	tail->pattern = right;
-	if (!bms_overlap(shared, bms_intersect(left->certain, right->certain)))
-		tail->overlap = shared;
+	tail->overlap = always_shares ? NULL : shared;
 	return add_tail(left, tail);
 }

@@ -270,6 +270,17 @@ give_members_a_key(Logical *block, const List *members, VarId key, Formula *form
 		lappend(list_difference_ptr(block->inputs, members), block_extend(joined, key, formula));
 }
 
+static bool
+has_service(const Logical *block)
+{
+	ListCell *cell;
+
+	foreach(cell, block->inputs)
+		if (((Logical *) lfirst(cell))->kind == LOGICAL_SERVICE)
+			return true;
+	return false;
+}
+
 /* Members that only the filter connects would otherwise make a cross product. */
 static bool
 join_on_computed_key(Execution *exec, Logical *block, Formula *left, Formula *right)
@@ -282,9 +293,8 @@ join_on_computed_key(Execution *exec, Logical *block, Formula *left, Formula *ri
 	foreach(cell, left_members)
 		if (list_member_ptr(right_members, lfirst(cell)))
 			return false;
-	foreach(cell, block->inputs)
-		if (((Logical *) lfirst(cell))->kind == LOGICAL_SERVICE)
-			return false;
+	if (has_service(block))
+		return false;
 
 	key = right->kind == FORMULA_VARIABLE ? right->var : execution_add_var(exec, NULL);
 	give_members_a_key(block, left_members, key, left);
@@ -337,47 +347,104 @@ merge_with_outer(Logical *inner, const Logical *outer, Formula *kept, const Form
 	return true;
 }
 
+/* An OPTIONAL or EXISTS, and the block that it is a tail of. */
+typedef struct Nesting
+{
+	Execution *exec;
+	Logical *outer;
+	Tail *tail;
+	Logical *inner;
+} Nesting;
+
+/* The variables that may be bound when the tail runs, and its place among the block's. */
+static Bitmapset *
+bound_before(const Logical *block, const Tail *tail, int *position)
+{
+	Bitmapset *bound = NULL;
+	ListCell *cell;
+
+	foreach(cell, block->inputs)
+		bound = bms_add_members(bound, ((Logical *) lfirst(cell))->possible);
+	for (*position = 0; list_nth(block->tails, *position) != tail; ++*position)
+		bound = bms_add_members(bound, ((Tail *) list_nth(block->tails, *position))->binds);
+	return bound;
+}
+
+/* Like join_on_computed_key().  The outer block computes its key just before the tail. */
 static bool
-join_inner_block(Execution *exec, const Logical *outer, Logical *inner, Tail *filter)
+key_with_outer(const Nesting *nesting, Formula *outside, Formula *inside)
+{
+	Logical *outer = nesting->outer;
+	Logical *inner = nesting->inner;
+	int position;
+	Bitmapset *bound = bound_before(outer, nesting->tail, &position);
+	List *members = connected_members(inner, inside->mentions);
+	VarId key;
+	ListCell *cell;
+
+	if (members == NIL || !members_bind_all(inner, inside->mentions) || has_service(inner) ||
+		!bms_overlap(outside->mentions, bound) || bms_overlap(outside->mentions, inner->possible))
+		return false;
+	foreach(cell, members)
+		if (bms_overlap(((Logical *) lfirst(cell))->mentions, bound))
+			return false;
+
+	key = execution_add_var(nesting->exec, NULL);
+	give_members_a_key(inner, members, key, inside);
+	inner->possible = bms_add_member(bms_copy(inner->possible), key);
+	inner->mentions = bms_add_member(bms_copy(inner->mentions), key);
+	nesting->tail->reads = bms_add_member(nesting->tail->reads, key);
+	outer->tails = list_insert_nth(outer->tails, position, tail_extend(key, outside));
+	return true;
+}
+
+static bool
+join_inner_block(const Nesting *nesting, Tail *filter, bool may_merge)
 {
 	const Formula *test = filter->formula;
 	Logical both = {LOGICAL_BLOCK};
+	Formula **sides;
 
-	if (filter->kind != TAIL_FILTER ||
-		(!formula_is_builtin(test, FN_SAME_TERM) && !formula_is_builtin(test, FN_EQUAL)) ||
-		test->args[0]->kind != FORMULA_VARIABLE || test->args[1]->kind != FORMULA_VARIABLE)
+	if (filter->kind != TAIL_FILTER || !formula_is_movable(test) ||
+		(!formula_is_builtin(test, FN_SAME_TERM) && !formula_is_builtin(test, FN_EQUAL)))
 		return false;
-	both.inputs = list_concat_copy(outer->inputs, inner->inputs);
-	if (!tests_identity(exec, &both, test) ||
-		!(merge_with_outer(inner, outer, test->args[0], test->args[1]) ||
-		  merge_with_outer(inner, outer, test->args[1], test->args[0])))
+	both.inputs = list_concat_copy(nesting->outer->inputs, nesting->inner->inputs);
+	if (!tests_identity(nesting->exec, &both, test))
+		return false;
+
+	sides = test->args;
+	may_merge &= sides[0]->kind == FORMULA_VARIABLE && sides[1]->kind == FORMULA_VARIABLE;
+	if (!(may_merge && (merge_with_outer(nesting->inner, nesting->outer, sides[0], sides[1]) ||
+						merge_with_outer(nesting->inner, nesting->outer, sides[1], sides[0]))) &&
+		!key_with_outer(nesting, sides[0], sides[1]) &&
+		!key_with_outer(nesting, sides[1], sides[0]))
 		return false;
 	filter->selectivity = 1;
 	return true;
 }
 
 static void
-join_optional(Execution *exec, const Logical *block, Tail *optional)
+join_optional(Execution *exec, Logical *block, Tail *optional)
 {
 	ListCell *cell;
 
 	foreach(cell, optional->conditions)
 	{
-		Logical *inner = optional->pattern;
+		Nesting nesting = {exec, block, optional, optional->pattern};
 		Tail *condition = lfirst(cell);
 
-		if (inner->kind == LOGICAL_QUAD)
-			inner = block_join(block_empty(), inner);
+		if (nesting.inner->kind != LOGICAL_BLOCK)
+			nesting.inner = block_join(block_empty(), nesting.inner);
 
 		/* The pattern's own tails must go on seeing the outer variable as unbound. */
-		if (inner->kind == LOGICAL_BLOCK && !bms_overlap(condition->reads, inner->sensitive) &&
-			join_inner_block(exec, block, inner, condition))
-			optional->pattern = inner;
+		if (join_inner_block(&nesting, condition,
+							 !bms_overlap(condition->reads, nesting.inner->sensitive)))
+			optional->pattern = nesting.inner;
 	}
 }
 
 void
-equality_join_nested(Execution *exec, const Logical *block, Tail *tail)
+equality_join_nested(Execution *exec, Logical *block, Tail *tail)
 {
 	ListCell *cell;
 	ListCell *filter;
@@ -388,10 +455,10 @@ equality_join_nested(Execution *exec, const Logical *block, Tail *tail)
 		return;
 	foreach(cell, tail->formula->exists)
 	{
-		Logical *inner = ((Formula *) lfirst(cell))->pattern;
-		List *tails = list_copy(inner->tails);
+		Nesting nesting = {exec, block, tail, ((Formula *) lfirst(cell))->pattern};
+		List *tails = list_copy(nesting.inner->tails);
 
 		foreach(filter, tails)
-			join_inner_block(exec, block, inner, lfirst(filter));
+			join_inner_block(&nesting, lfirst(filter), true);
 	}
 }

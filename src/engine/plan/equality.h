@@ -12,8 +12,8 @@
 /* FILTER(?a = ?b), or FILTER(STR(?a) = STR(?b)), joins the patterns on its two sides. */
 extern void equality_join_members(Execution *exec, Logical *block, Tail *filter);
 
-/* Likewise FILTER(?a = ?b) inside the tail's OPTIONAL or EXISTS, if the block binds one of them. */
-extern void equality_join_nested(Execution *exec, const Logical *block, Tail *tail);
+/* Likewise inside the tail's OPTIONAL or EXISTS, if the block binds one side.  It may add tails. */
+extern void equality_join_nested(Execution *exec, Logical *block, Tail *tail);
 
 /* FILTER(?x = <a>) and FILTER(?x IN (<a>, <b>)) are joins with VALUES. */
 extern void equality_join_constants(Logical *block, Tail *filter);

@@ -31,7 +31,7 @@ narrow_objects(Logical *block, Tail *filter)
 		Logical *quad = lfirst(cell);
 
 		if (quad->kind == LOGICAL_QUAD && quad->slots[QUAD_OBJECT].var == var &&
-			quad->slots[QUAD_PREDICATE].var == NO_VAR && quad->slots[QUAD_SUBJECT].var != NO_VAR)
+			quad->slots[QUAD_SUBJECT].var != NO_VAR)
 		{
 			quad->spans = spans_subtract(quad->spans, excluded);
 			filter->selectivity = 1;
@@ -126,10 +126,11 @@ static void
 rewrite_block(Execution *exec, Logical *block)
 {
 	List *filters = filters_on_members(block);
+	List *tails = list_copy(block->tails);
 	ListCell *cell;
 	ListCell *member;
 
-	foreach(cell, block->tails)
+	foreach(cell, tails)
 		equality_join_nested(exec, block, lfirst(cell));
 	foreach(cell, filters)
 	{

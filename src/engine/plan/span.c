@@ -3,7 +3,7 @@
  *	  The ranges of ids that a comparison with a constant rules out.
  *
  * Only inline ids are ordered by value.  A literal in the dictionary, such as "05"^^xsd:int, may
- * pass any comparison, so the rest of the ids stay in.
+ * pass any comparison, so those stay in.
  */
 #include "postgres.h"
 
@@ -65,6 +65,7 @@ spans_excluded_by(const Formula *formula, VarId *var)
 	Comparison most;
 	const Formula *constant;
 	bool flipped;
+	List *excluded;
 
 	if (formula->kind != FORMULA_BUILTIN || builtin < FN_EQUAL || builtin > FN_GREATER_OR_EQUAL ||
 		builtin == FN_NOT_EQUAL)
@@ -89,11 +90,16 @@ spans_excluded_by(const Formula *formula, VarId *var)
 		most = mirrored;
 	}
 
+	/* Nodes and strings compare with none of these constants. */
+	excluded = list_make1(make_span(0, id_make(ID_TYPED, 0) - 1));
 	if (value_is_numeric(&constant->value) && !isnan(value_to_double(&constant->value)))
-		return exclude_in_tag(exclude_in_tag(NIL, ID_INTEGER, constant, least, most), ID_DECIMAL,
-							  constant, least, most);
+	{
+		excluded = lappend(excluded, make_span(id_make(ID_DATE, 0), MAX_TERM_ID));
+		excluded = exclude_in_tag(excluded, ID_INTEGER, constant, least, most);
+		return exclude_in_tag(excluded, ID_DECIMAL, constant, least, most);
+	}
 	if (id_is_inline(constant->id))
-		return exclude_in_tag(NIL, id_tag(constant->id), constant, least, most);
+		return exclude_in_tag(excluded, id_tag(constant->id), constant, least, most);
 	return NIL;
 }
 
