@@ -106,6 +106,17 @@ CASES = {
         "SELECT ?n ?m { ?i :n ?n FILTER(?n < 9) OPTIONAL { ?i :size ?s }"
         " OPTIONAL { ?j :n ?m FILTER(?m < 100 && STR(?s) = STR(IF(?m < 50, ?m, 1 / 0))) } }",
         "n int, m int", [(i.n, i.size if i.size in range(50) else None) for i in items[:9]]),
+    "join on computed numbers": (
+        "SELECT ?n ?m { ?i :n ?n . ?j :n ?m FILTER(?n < 200 && ?n * 1.5 = ?m + 0e0) }",
+        "n int, m int", [(n, n * 3 // 2) for n in range(0, 200, 2)]),
+    "join on what BIND and an aggregate give": (
+        "SELECT ?n ?m { { SELECT ?o (MAX(?k) AS ?m) { ?j :owner ?o; :n ?k } GROUP BY ?o }"
+        " ?i :n ?n BIND(?n + 1 AS ?next) FILTER(?next = ?m && ?n < 200) }", "n int, m int",
+        [(group[-1].n - 1, group[-1].n) for group in owned_by().values()
+         if 0 < group[-1].n <= 200]),
+    "optional on computed numbers": (
+        "SELECT ?n ?m { ?i :n ?n FILTER(?n < 200) OPTIONAL { ?j :n ?m FILTER(?n / 2 = ?m) } }",
+        "n int, m int", [(n, None if n % 2 else n // 2) for n in range(200)]),
     "minus between unions": (
         "SELECT ?n ?m { { ?i :n ?n } UNION { ?j :n ?m FILTER(?m < 100) }"
         " MINUS { { ?i :size ?s } UNION { ?x :owner ?j } } }", "n int, m int",
@@ -339,10 +350,13 @@ def test_equality_filters_become_lookups(store):
     assert "Hash Join on" in plan(store, CASES["join on computed keys"][0])
 
 
-@pytest.mark.parametrize("keyword", ["optional", "not exists"])
-@pytest.mark.parametrize("link", ["an equality connects", "computed keys connect"])
-def test_equality_with_an_outer_variable_makes_no_cross_product(store, keyword, link):
-    steps = plan(store, CASES[f"{keyword} that only {link}"][0], run=True)
+@pytest.mark.parametrize("name", [
+    "optional that only an equality connects", "not exists that only an equality connects",
+    "optional that only computed keys connect", "not exists that only computed keys connect",
+    "join on computed numbers", "join on what BIND and an aggregate give",
+    "optional on computed numbers"])
+def test_an_equality_makes_no_cross_product(store, name):
+    steps = plan(store, CASES[name][0], run=True)
     assert max(map(int, re.findall(r"actual=(\d+)", steps))) <= ITEMS
 
 
@@ -351,6 +365,27 @@ def test_equality_with_an_outer_variable_makes_no_cross_product(store, keyword, 
     "FILTER EXISTS { ?i :n ?n FILTER(?v = ?n) }"])
 def test_equal_values_in_different_terms_are_not_joined_as_terms(store, pattern):
     assert len(select(store, f"SELECT ?v {{ :odd :mixed ?v . {pattern} }}", "v text")) == 5
+
+
+@pytest.mark.parametrize("pattern", ["?j :v ?b FILTER(?a = ?b)",
+                                     "OPTIONAL { ?j :v ?b FILTER(?a = ?b) }"])
+def test_a_join_by_value_finds_every_equal_pair(db, pattern):
+    halfway = "1.000000059604644775390625"  # between two floats
+    typed = {"float": ["1", "0.1", "1.0000001", "NaN", "INF"], "boolean": ["1"], "int": ["01", "x"],
+             "dateTime": ["2020-01-01T01:00:00+01:00", "2020-01-01T00:00:00"],
+             "date": ["2020-01-02+12:00", "2020-01-01-12:00"],
+             "time": ["01:00:00+01:00", "00:00:00Z"],
+             "duration": ["P1Y", "P12M", "PT60M", "PT1H"], "gYear": ["2020Z", "2020+00:00"]}
+    values = [f'"{text}"^^xsd:{name}' for name, texts in typed.items() for text in texts] + [
+        "1", "1.0", "1e0", "0", "-0e0", "0.1", "1e-1", "true", '"1"', '"1"@en', '"1"^^:unit', ":a",
+        "16777216", "16777217", "1e39", "1" + "0" * 39, halfway + "e0", halfway + "00001"]
+    db.execute("SELECT rdf.update(%s)", [f"{PREFIX} INSERT DATA {{ :s :v {', '.join(values)} }}"])
+    query = f"SELECT ?a ?b {{ ?i :v ?a . {pattern} }}"
+    assert "the key of" in plan(db, query)
+    joined = sorted(select(db, query, "a rdfterm, b rdfterm"), key=repr)
+    db.execute("SET sparql_fdw.enable_rewrites = off")
+    assert joined == sorted(select(db, query, "a rdfterm, b rdfterm"), key=repr)
+    assert len(joined) > 2 * len(values)
 
 
 def test_minus_takes_a_union_branch_by_branch(store):

@@ -71,6 +71,11 @@ add_slot(Explainer *state, Slot slot)
 static void
 add_formula(Explainer *state, const Formula *formula)
 {
+	if (formula->source == NULL && formula->kind == FORMULA_EXTENSION)
+	{
+		add_text(state, " the key of");
+		formula = formula->args[0];
+	}
 	if (formula->source == NULL)
 	{
 		add_slot(state, (Slot){formula->var, formula->id});

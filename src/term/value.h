@@ -166,6 +166,9 @@ extern bool value_effective_boolean(const Value *value, bool *result);
 extern bool value_equal(Value *a, Value *b, bool *result);
 extern Comparison value_compare(const Value *a, const Value *b);
 
+/* One term for all values that are equal, and for a few others.  False if there is none. */
+extern bool value_equality_key(const Value *value, Value *key);
+
 /* On numbers, and as in XPath on moments and durations.  "result" may be one of the operands. */
 extern bool value_arithmetic(Arithmetic operation, const Value *a, const Value *b, Value *result);
 

@@ -180,6 +180,48 @@ value_equal(Value *a, Value *b, bool *result)
 		   low == VALUE_LANG_STRING;
 }
 
+/* A number may be compared as a float or as a double, so both ways must lead to one key. */
+static bool
+number_key(const Value *value, int64 *key)
+{
+	float single = (float) value_to_double(value);
+	int32 bits = 0;
+
+	if (single != 0)
+		memcpy(&bits, &single, sizeof(bits));
+	*key = bits;
+	return !value_is_exact(value) || single == value_to_float(value);
+}
+
+bool
+value_equality_key(const Value *value, Value *key)
+{
+	Moment start;
+	int64 number;
+
+	if (value_is_numeric(value))
+	{
+		if (!number_key(value, &number))
+			return false;
+	}
+	else if (value->kind == VALUE_BOOLEAN)
+		number = value->boolean;
+	else if (value_is_moment(value))
+		number = (int64) (moment_instant(&value->moment) / NANOS_PER_SECOND);
+	else if (value->kind == VALUE_DURATION)
+		number = value->duration.months ^ value->duration.seconds;
+	else if (value->kind == VALUE_OTHER &&
+			 partial_date_parse(&value->term, &start) != PRECISION_NONE)
+		number = (int64) (moment_instant(&start) / NANOS_PER_SECOND);
+	else
+	{
+		*key = *value;
+		return true;
+	}
+	value_from_integer(number, key);
+	return true;
+}
+
 /*
  * Promotion would make two different decimals equal to one double, which is no order.  So a float
  * or double takes the place of the shortest decimal that gives that double.

@@ -141,3 +141,24 @@ formula_call(Execution *exec, const SparqlExpr *source, List *args)
 		sort_long_list(formula);
 	return can_fold(formula) ? fold(exec, formula) : formula;
 }
+
+static bool
+equality_key_body(FunctionCall *call, Value *args, Value *result)
+{
+	return value_equality_key(&args[0], result);
+}
+
+Formula *
+formula_equality_key(Formula *argument)
+{
+	Formula *formula = make_formula(FORMULA_EXTENSION);
+
+	formula->call = palloc(sizeof(FunctionCall));
+	*formula->call = (FunctionCall){.body = equality_key_body, .nargs = 1};
+	formula->nargs = 1;
+	formula->args = palloc(sizeof(Formula *));
+	formula->args[0] = argument;
+	formula->mentions = argument->mentions;
+	formula->columns = argument->columns;
+	return formula;
+}

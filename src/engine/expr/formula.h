@@ -45,6 +45,9 @@ extern Formula *formula_exists(Execution *exec, struct Logical *pattern, Bitmaps
 /* A call of the builtin or extension function of "source", folded if it is constant. */
 extern Formula *formula_call(Execution *exec, const SparqlExpr *source, List *args);
 
+/* value_equality_key() of the argument, as a FORMULA_EXTENSION without a source. */
+extern Formula *formula_equality_key(Formula *argument);
+
 static inline bool
 formula_is_builtin(const Formula *formula, Builtin builtin)
 {

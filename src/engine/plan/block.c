@@ -193,3 +193,40 @@ block_minus(Logical *left, Logical *right, VarId graph_var)
 	tail->overlap = always_shares ? NULL : shared;
 	return add_tail(left, tail);
 }
+
+bool
+block_members_bind(const Logical *block, const Bitmapset *vars)
+{
+	Bitmapset *missing = bms_copy(vars);
+	ListCell *cell;
+
+	foreach(cell, block->inputs)
+		missing = bms_del_members(missing, ((Logical *) lfirst(cell))->certain);
+	return bms_is_empty(missing);
+}
+
+List *
+block_connected_members(const Logical *block, const Bitmapset *vars)
+{
+	Bitmapset *reached = bms_copy(vars);
+	List *members = NIL;
+	int before;
+	ListCell *cell;
+
+	do
+	{
+		CHECK_FOR_INTERRUPTS();
+		before = list_length(members);
+		members = NIL;
+		foreach(cell, block->inputs)
+		{
+			Logical *member = lfirst(cell);
+
+			if (!bms_overlap(member->mentions, reached))
+				continue;
+			members = lappend(members, member);
+			reached = bms_add_members(reached, member->mentions);
+		}
+	} while (list_length(members) > before);
+	return members;
+}

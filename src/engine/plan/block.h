@@ -22,4 +22,10 @@ extern Logical *block_minus(Logical *left, Logical *right, VarId graph_var);
 
 extern Tail *tail_extend(VarId var, Formula *formula);
 
+/* Is each of the variables certainly bound by one of the members? */
+extern bool block_members_bind(const Logical *block, const Bitmapset *vars);
+
+/* The members that are joined, directly or not, with those that mention the variables. */
+extern List *block_connected_members(const Logical *block, const Bitmapset *vars);
+
 #endif

@@ -2,8 +2,8 @@
  * equality.c
  *	  Turns filters that test equality into joins.
  *
- * A join compares terms, while "=" compares values, so each rewrite first makes sure that the two
- * agree for the terms in question.
+ * A join compares terms, while "=" compares values.  So a rewrite either makes sure that the two
+ * agree for the terms in question, or joins on a key that equal values share.
  */
 #include "postgres.h"
 
@@ -12,6 +12,7 @@
 #include "engine/plan/block.h"
 #include "engine/plan/equality.h"
 #include "engine/plan/estimate.h"
+#include "engine/plan/join_key.h"
 
 static void
 substitute_in_quads(Logical *block, VarId var, Slot replacement)
@@ -208,108 +209,24 @@ only_in_triples(const Logical *block, VarId var)
 	return found;
 }
 
-static bool
-some_member_binds(const Logical *block, VarId var)
-{
-	ListCell *cell;
-
-	foreach(cell, block->inputs)
-		if (bms_is_member(var, ((Logical *) lfirst(cell))->certain))
-			return true;
-	return false;
-}
-
 /* A tail gives the replaced variable its value back. */
 static bool
 merge_variables(Logical *block, Formula *kept, const Formula *replaced)
 {
 	if (kept->kind != FORMULA_VARIABLE || replaced->kind != FORMULA_VARIABLE ||
-		!some_member_binds(block, kept->var) || !only_in_triples(block, replaced->var))
+		!block_members_bind(block, kept->mentions) || !only_in_triples(block, replaced->var))
 		return false;
 	substitute_in_quads(block, replaced->var, (Slot){kept->var});
 	block->tails = lcons(tail_extend(replaced->var, kept), block->tails);
 	return true;
 }
 
-/* The members that are joined, directly or not, with those that bind the variables. */
-static List *
-connected_members(const Logical *block, const Bitmapset *vars)
-{
-	Bitmapset *reached = bms_copy(vars);
-	List *members = NIL;
-	int before;
-	ListCell *cell;
-
-	do
-	{
-		CHECK_FOR_INTERRUPTS();
-		before = list_length(members);
-		members = NIL;
-		foreach(cell, block->inputs)
-		{
-			Logical *member = lfirst(cell);
-
-			if (!bms_overlap(member->mentions, reached))
-				continue;
-			members = lappend(members, member);
-			reached = bms_add_members(reached, member->mentions);
-		}
-	} while (list_length(members) > before);
-	return members;
-}
-
-static void
-give_members_a_key(Logical *block, const List *members, VarId key, Formula *formula)
-{
-	Logical *joined = block_empty();
-	ListCell *cell;
-
-	foreach(cell, members)
-		joined = block_join(joined, lfirst(cell));
-	block->inputs =
-		lappend(list_difference_ptr(block->inputs, members), block_extend(joined, key, formula));
-}
-
 static bool
-has_service(const Logical *block)
+is_equality(const Tail *filter)
 {
-	ListCell *cell;
-
-	foreach(cell, block->inputs)
-		if (((Logical *) lfirst(cell))->kind == LOGICAL_SERVICE)
-			return true;
-	return false;
-}
-
-/* Members that only the filter connects would otherwise make a cross product. */
-static bool
-join_on_computed_key(Execution *exec, Logical *block, Formula *left, Formula *right)
-{
-	List *left_members = connected_members(block, left->mentions);
-	List *right_members = connected_members(block, right->mentions);
-	VarId key;
-	ListCell *cell;
-
-	foreach(cell, left_members)
-		if (list_member_ptr(right_members, lfirst(cell)))
-			return false;
-	if (has_service(block))
-		return false;
-
-	key = right->kind == FORMULA_VARIABLE ? right->var : execution_add_var(exec, NULL);
-	give_members_a_key(block, left_members, key, left);
-	if (right->kind != FORMULA_VARIABLE)
-		give_members_a_key(block, right_members, key, right);
-	return true;
-}
-
-static bool
-members_bind_all(const Logical *block, const Bitmapset *vars)
-{
-	for (VarId var = -1; (var = bms_next_member(vars, var)) >= 0;)
-		if (!some_member_binds(block, var))
-			return false;
-	return true;
+	return filter->kind == TAIL_FILTER && formula_is_movable(filter->formula) &&
+		   (formula_is_builtin(filter->formula, FN_SAME_TERM) ||
+			formula_is_builtin(filter->formula, FN_EQUAL));
 }
 
 void
@@ -319,24 +236,58 @@ equality_join_members(Execution *exec, Logical *block, Tail *filter)
 	Formula *left;
 	Formula *right;
 
-	if (!formula_is_builtin(test, FN_SAME_TERM) && !formula_is_builtin(test, FN_EQUAL))
+	if (!is_equality(filter))
 		return;
 	left = test->args[test->args[0]->kind == FORMULA_VARIABLE];
 	right = test->args[test->args[0]->kind != FORMULA_VARIABLE];
 	if (bms_is_empty(left->mentions) || bms_is_empty(right->mentions) ||
-		bms_overlap(left->mentions, right->mentions) || !members_bind_all(block, test->mentions) ||
-		!tests_identity(exec, block, test))
+		bms_overlap(left->mentions, right->mentions) ||
+		!block_members_bind(block, test->mentions) || !tests_identity(exec, block, test))
 		return;
 	if (merge_variables(block, right, left) || merge_variables(block, left, right) ||
-		join_on_computed_key(exec, block, left, right))
+		join_key_members(exec, block, left, right, false))
 		filter->selectivity = 1;
+}
+
+/* For a variable that a BIND before the tail at "position" gives its value, what it is bound to. */
+static Formula *
+definition(const Logical *block, int position, Formula *formula)
+{
+	while (--position >= 0 && formula->kind == FORMULA_VARIABLE)
+	{
+		const Tail *tail = list_nth(block->tails, position);
+
+		if (tail->kind == TAIL_EXTEND && tail->var == formula->var &&
+			formula_is_movable(tail->formula))
+			formula = tail->formula;
+	}
+	return formula;
+}
+
+void
+equality_join_values(Execution *exec, Logical *block)
+{
+	ListCell *cell;
+
+	foreach(cell, block->tails)
+	{
+		Tail *filter = lfirst(cell);
+		int position = foreach_current_index(cell);
+
+		CHECK_FOR_INTERRUPTS();
+		if (is_equality(filter) &&
+			join_key_members(exec, block, definition(block, position, filter->formula->args[0]),
+							 definition(block, position, filter->formula->args[1]), true))
+			filter->selectivity = 1;
+	}
 }
 
 /* Like merge_variables(), for a kept variable that only the outer block binds. */
 static bool
 merge_with_outer(Logical *inner, const Logical *outer, Formula *kept, const Formula *replaced)
 {
-	if (!some_member_binds(outer, kept->var) || connected_members(inner, kept->mentions) != NIL ||
+	if (!block_members_bind(outer, kept->mentions) ||
+		block_connected_members(inner, kept->mentions) != NIL ||
 		!only_in_triples(inner, replaced->var))
 		return false;
 	substitute_in_quads(inner, replaced->var, (Slot){kept->var});
@@ -347,118 +298,76 @@ merge_with_outer(Logical *inner, const Logical *outer, Formula *kept, const Form
 	return true;
 }
 
-/* An OPTIONAL or EXISTS, and the block that it is a tail of. */
-typedef struct Nesting
-{
-	Execution *exec;
-	Logical *outer;
-	Tail *tail;
-	Logical *inner;
-} Nesting;
-
-/* The variables that may be bound when the tail runs, and its place among the block's. */
-static Bitmapset *
-bound_before(const Logical *block, const Tail *tail, int *position)
-{
-	Bitmapset *bound = NULL;
-	ListCell *cell;
-
-	foreach(cell, block->inputs)
-		bound = bms_add_members(bound, ((Logical *) lfirst(cell))->possible);
-	for (*position = 0; list_nth(block->tails, *position) != tail; ++*position)
-		bound = bms_add_members(bound, ((Tail *) list_nth(block->tails, *position))->binds);
-	return bound;
-}
-
-/* Like join_on_computed_key().  The outer block computes its key just before the tail. */
 static bool
-key_with_outer(const Nesting *nesting, Formula *outside, Formula *inside)
+join_by_key(const Nesting *nesting, Formula *const *sides, bool by_value)
 {
-	Logical *outer = nesting->outer;
-	Logical *inner = nesting->inner;
-	int position;
-	Bitmapset *bound = bound_before(outer, nesting->tail, &position);
-	List *members = connected_members(inner, inside->mentions);
-	VarId key;
-	ListCell *cell;
-
-	if (members == NIL || !members_bind_all(inner, inside->mentions) || has_service(inner) ||
-		!bms_overlap(outside->mentions, bound) || bms_overlap(outside->mentions, inner->possible))
-		return false;
-	foreach(cell, members)
-		if (bms_overlap(((Logical *) lfirst(cell))->mentions, bound))
-			return false;
-
-	key = execution_add_var(nesting->exec, NULL);
-	give_members_a_key(inner, members, key, inside);
-	inner->possible = bms_add_member(bms_copy(inner->possible), key);
-	inner->mentions = bms_add_member(bms_copy(inner->mentions), key);
-	nesting->tail->reads = bms_add_member(nesting->tail->reads, key);
-	outer->tails = list_insert_nth(outer->tails, position, tail_extend(key, outside));
-	return true;
+	return join_key_nested(nesting, sides[0], sides[1], by_value) ||
+		   join_key_nested(nesting, sides[1], sides[0], by_value);
 }
 
 static bool
-join_inner_block(const Nesting *nesting, Tail *filter, bool may_merge)
+join_by_term(const Nesting *nesting, const Tail *filter)
 {
-	const Formula *test = filter->formula;
+	Formula *const *sides = filter->formula->args;
 	Logical both = {LOGICAL_BLOCK};
-	Formula **sides;
 
-	if (filter->kind != TAIL_FILTER || !formula_is_movable(test) ||
-		(!formula_is_builtin(test, FN_SAME_TERM) && !formula_is_builtin(test, FN_EQUAL)))
-		return false;
+	/* An OPTIONAL's own tails must go on seeing the outer variable as unbound. */
+	bool may_merge = sides[0]->kind == FORMULA_VARIABLE && sides[1]->kind == FORMULA_VARIABLE &&
+					 (nesting->tail->kind != TAIL_OPTIONAL ||
+					  !bms_overlap(filter->reads, nesting->inner->sensitive));
+
 	both.inputs = list_concat_copy(nesting->outer->inputs, nesting->inner->inputs);
-	if (!tests_identity(nesting->exec, &both, test))
+	if (!tests_identity(nesting->exec, &both, filter->formula))
 		return false;
-
-	sides = test->args;
-	may_merge &= sides[0]->kind == FORMULA_VARIABLE && sides[1]->kind == FORMULA_VARIABLE;
-	if (!(may_merge && (merge_with_outer(nesting->inner, nesting->outer, sides[0], sides[1]) ||
-						merge_with_outer(nesting->inner, nesting->outer, sides[1], sides[0]))) &&
-		!key_with_outer(nesting, sides[0], sides[1]) &&
-		!key_with_outer(nesting, sides[1], sides[0]))
-		return false;
-	filter->selectivity = 1;
-	return true;
+	if (may_merge && (merge_with_outer(nesting->inner, nesting->outer, sides[0], sides[1]) ||
+					  merge_with_outer(nesting->inner, nesting->outer, sides[1], sides[0])))
+		return true;
+	return join_by_key(nesting, sides, false);
 }
 
-static void
-join_optional(Execution *exec, Logical *block, Tail *optional)
+/* Joins by term come first, since one by value would stand in their way. */
+static bool
+join_inner_block(const Nesting *nesting, const List *filters)
 {
+	bool joined = false;
 	ListCell *cell;
 
-	foreach(cell, optional->conditions)
+	for (int by_value = false; by_value <= true; by_value++)
 	{
-		Nesting nesting = {exec, block, optional, optional->pattern};
-		Tail *condition = lfirst(cell);
+		foreach(cell, filters)
+		{
+			Tail *filter = lfirst(cell);
 
-		if (nesting.inner->kind != LOGICAL_BLOCK)
-			nesting.inner = block_join(block_empty(), nesting.inner);
-
-		/* The pattern's own tails must go on seeing the outer variable as unbound. */
-		if (join_inner_block(&nesting, condition,
-							 !bms_overlap(condition->reads, nesting.inner->sensitive)))
-			optional->pattern = nesting.inner;
+			if (is_equality(filter) &&
+				(by_value ? join_by_key(nesting, filter->formula->args, true) :
+							join_by_term(nesting, filter)))
+			{
+				filter->selectivity = 1;
+				joined = true;
+			}
+		}
 	}
+	return joined;
 }
 
 void
 equality_join_nested(Execution *exec, Logical *block, Tail *tail)
 {
+	Nesting nesting = {exec, block, tail, tail->pattern};
 	ListCell *cell;
-	ListCell *filter;
 
-	if (tail->kind == TAIL_OPTIONAL)
-		join_optional(exec, block, tail);
+	if (tail->conditions != NIL)
+	{
+		if (nesting.inner->kind != LOGICAL_BLOCK)
+			nesting.inner = block_join(block_empty(), nesting.inner);
+		if (join_inner_block(&nesting, tail->conditions))
+			tail->pattern = nesting.inner;
+	}
 	if (tail->formula == NULL)
 		return;
 	foreach(cell, tail->formula->exists)
 	{
-		Nesting nesting = {exec, block, tail, ((Formula *) lfirst(cell))->pattern};
-		List *tails = list_copy(nesting.inner->tails);
-
-		foreach(filter, tails)
-			join_inner_block(&nesting, lfirst(filter), true);
+		nesting.inner = ((Formula *) lfirst(cell))->pattern;
+		join_inner_block(&nesting, list_copy(nesting.inner->tails));
 	}
 }

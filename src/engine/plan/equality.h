@@ -12,6 +12,9 @@
 /* FILTER(?a = ?b), or FILTER(STR(?a) = STR(?b)), joins the patterns on its two sides. */
 extern void equality_join_members(Execution *exec, Logical *block, Tail *filter);
 
+/* After that, the block's other equalities do so by value, such as FILTER(?a + 1 = YEAR(?b)). */
+extern void equality_join_values(Execution *exec, Logical *block);
+
 /* Likewise inside the tail's OPTIONAL or EXISTS, if the block binds one side.  It may add tails. */
 extern void equality_join_nested(Execution *exec, Logical *block, Tail *tail);
 

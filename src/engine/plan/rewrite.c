@@ -138,6 +138,7 @@ rewrite_block(Execution *exec, Logical *block)
 		search_text_index(exec, block, lfirst(cell));
 		equality_join_members(exec, block, lfirst(cell));
 	}
+	equality_join_values(exec, block);
 
 	/* The members no longer bind the variables that were merged away. */
 	filters = filters_on_members(block);
