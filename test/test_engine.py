@@ -117,6 +117,10 @@ CASES = {
     "optional on computed numbers": (
         "SELECT ?n ?m { ?i :n ?n FILTER(?n < 200) OPTIONAL { ?j :n ?m FILTER(?n / 2 = ?m) } }",
         "n int, m int", [(n, None if n % 2 else n // 2) for n in range(200)]),
+    "values for the key of a subquery": (
+        "SELECT ?m ?c { VALUES ?m { 1 2 2 3 4 } { SELECT ?m (COUNT(*) AS ?c)"
+        " { ?j :ownerNumber ?m } GROUP BY ?m } }", "m int, c int",
+        [(m, len(owned_by()[m])) for m in (1, 2, 2, 3, 4) if owned_by()[m]]),
     "minus between unions": (
         "SELECT ?n ?m { { ?i :n ?n } UNION { ?j :n ?m FILTER(?m < 100) }"
         " MINUS { { ?i :size ?s } UNION { ?x :owner ?j } } }", "n int, m int",
@@ -386,6 +390,11 @@ def test_a_join_by_value_finds_every_equal_pair(db, pattern):
     db.execute("SET sparql_fdw.enable_rewrites = off")
     assert joined == sorted(select(db, query, "a rdfterm, b rdfterm"), key=repr)
     assert len(joined) > 2 * len(values)
+
+
+def test_values_reach_into_a_subquery_that_groups(store):
+    steps = plan(store, CASES["values for the key of a subquery"][0], run=True)
+    assert max(map(int, re.findall(r"actual=(\d+)", steps))) < 100
 
 
 def test_minus_takes_a_union_branch_by_branch(store):

@@ -80,7 +80,7 @@ join_key_members(Execution *exec, Logical *block, Formula *left, Formula *right,
 		list_member_ptr(right_members, linitial(left_members)) || has_service(block) ||
 		!members_can_compute(block, left) || !members_can_compute(block, right))
 		return false;
-	if (by_value && (has_few_rows(exec, left_members) || has_few_rows(exec, right_members)))
+	if (has_few_rows(exec, right_members))
 		return false;
 
 	/* The patterns that bind a variable can look its values up. */
@@ -89,6 +89,8 @@ join_key_members(Execution *exec, Logical *block, Formula *left, Formula *right,
 		give_members_a_key(block, left_members, right->var, left);
 		return true;
 	}
+	if (has_few_rows(exec, left_members))
+		return false;
 	key = execution_add_var(exec, NULL);
 	give_members_a_key(block, left_members, key, key_formula(left, by_value));
 	give_members_a_key(block, right_members, key, key_formula(right, by_value));
@@ -126,8 +128,7 @@ join_key_nested(const Nesting *nesting, Formula *outside, Formula *inside, bool 
 	foreach(cell, members)
 		if (bms_overlap(((Logical *) lfirst(cell))->mentions, bound))
 			return false;
-	if (by_value &&
-		(has_few_rows(nesting->exec, members) || has_few_rows(nesting->exec, outer->inputs)))
+	if (has_few_rows(nesting->exec, members) || has_few_rows(nesting->exec, outer->inputs))
 		return false;
 
 	key = execution_add_var(nesting->exec, NULL);

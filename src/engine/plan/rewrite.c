@@ -102,6 +102,60 @@ copy_filter_into(Logical *node, Formula *condition)
 	}
 }
 
+static bool
+has_order(const Logical *node)
+{
+	ListCell *cell;
+
+	check_stack_depth();
+	foreach(cell, node->inputs)
+		if (has_order(lfirst(cell)))
+			return true;
+	return node->kind == LOGICAL_ORDER;
+}
+
+/* A subquery that groups need make no group that the block's VALUES would drop. */
+static void
+copy_values_into(Logical *node, const Logical *values)
+{
+	ListCell *cell;
+
+	/* A join would disturb an order that GROUP_CONCAT shows. */
+	if ((node->kind != LOGICAL_GROUP && node->kind != LOGICAL_DISTINCT) || has_order(node))
+		return;
+	foreach(cell, values->vars)
+	{
+		VarId var = lfirst_int(cell);
+		Size size = values->nrows * sizeof(TermId);
+		TermId *ids;
+
+		if (!bms_is_member(var, values->certain) || !bms_is_member(var, node->certain) ||
+			!list_member_int(node->vars, var))
+			continue;
+		ids = memcpy(palloc(size),
+					 values->cells + (Size) foreach_current_index(cell) * values->nrows, size);
+		linitial(node->inputs) =
+			block_join(logical_input(node), logical_values(list_make1_int(var), ids,
+														   id_set_make(ids, values->nrows)->count));
+	}
+}
+
+static void
+copy_values_into_members(const Logical *block)
+{
+	ListCell *values;
+	ListCell *member;
+
+	foreach(values, block->inputs)
+	{
+		if (((Logical *) lfirst(values))->kind != LOGICAL_VALUES)
+			continue;
+		CHECK_FOR_INTERRUPTS();
+		foreach(member, block->inputs)
+			copy_values_into(lfirst(member), lfirst(values));
+	}
+}
+
 static List *
 filters_on_members(const Logical *block)
 {
@@ -130,6 +184,7 @@ rewrite_block(Execution *exec, Logical *block)
 	ListCell *cell;
 	ListCell *member;
 
+	copy_values_into_members(block);
 	foreach(cell, tails)
 		equality_join_nested(exec, block, lfirst(cell));
 	foreach(cell, filters)
