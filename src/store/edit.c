@@ -39,6 +39,20 @@ at_subtransaction_end(SubXactEvent event, SubTransactionId ending, SubTransactio
 }
 
 void
+edit_finish_open(void)
+{
+	if (open_edit == NULL)
+		return;
+
+	/* Finished in an inner subtransaction, its changes could be rolled back with that. */
+	if (open_edit->finish_early == NULL || open_edit_subtransaction != GetCurrentSubTransactionId())
+		ereport(ERROR, (errcode(ERRCODE_OBJECT_IN_USE),
+						errmsg("cannot write to the local RDF store in the midst of a large write"),
+						errhint("Make the two writes in separate statements.")));
+	open_edit->finish_early(open_edit->arg);
+}
+
+void
 edit_begin(StoreEdit *edit)
 {
 	static bool registered = false;
@@ -49,17 +63,7 @@ edit_begin(StoreEdit *edit)
 		RegisterSubXactCallback(at_subtransaction_end, NULL);
 		registered = true;
 	}
-	if (open_edit != NULL)
-	{
-		/* Finished in an inner subtransaction, its changes could be rolled back with that. */
-		if (open_edit->finish_early == NULL ||
-			open_edit_subtransaction != GetCurrentSubTransactionId())
-			ereport(ERROR,
-					(errcode(ERRCODE_OBJECT_IN_USE),
-					 errmsg("cannot write to the local RDF store in the midst of a large write"),
-					 errhint("Make the two writes in separate statements.")));
-		open_edit->finish_early(open_edit->arg);
-	}
+	edit_finish_open();
 
 	memset(edit, 0, sizeof(StoreEdit));
 	row_open(&edit->rows, SnapshotSelf);

@@ -22,6 +22,9 @@ typedef struct StoreEdit
 	void *arg;
 } StoreEdit;
 
+/* Has a write that is under way apply what it has spilled.  edit_begin() does so too. */
+extern void edit_finish_open(void);
+
 /* The write lock must be held. */
 extern void edit_begin(StoreEdit *edit);
 extern void edit_finish(StoreEdit *edit);

@@ -8,7 +8,7 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
-#include "store/internal.h"
+#include "store/edit.h"
 #include "store/lock.h"
 #include "store/write.h"
 
@@ -108,8 +108,11 @@ store_open(Snapshot snapshot)
 Store *
 store_open_latest(void)
 {
-	SnapshotData latest = *(lock_snapshot() ? lock_snapshot() : GetActiveSnapshot());
+	SnapshotData latest;
 
+	/* Otherwise the caller's own edit would do this, and outdate what the caller had read. */
+	edit_finish_open();
+	latest = *(lock_snapshot() ? lock_snapshot() : GetActiveSnapshot());
 	latest.curcid = GetCurrentCommandId(false);
 	return store_open(&latest);
 }

@@ -22,7 +22,7 @@ extern bool store_lock_is_taken(void);
 
 /*
  * The store with all that this transaction has written: as last committed if the lock is held,
- * else as the active snapshot sees it.
+ * else as the active snapshot sees it.  It is for those who go on to write.
  */
 extern Store *store_open_latest(void);
 

@@ -1,5 +1,7 @@
 """Writes through rdf.quads that interleave, nest, or feed on the store itself."""
 
+import pytest
+
 from support.store import assert_holds, contents, count, insert, iri, load, numbered, quad, update
 
 ROWS = """SELECT rdf.iri('http://example.org/s' || n), rdf.iri('http://example.org/p' || n % 7),
@@ -38,6 +40,18 @@ def test_write_in_the_midst_of_one_that_has_spilled(db):
     db.execute(f"INSERT INTO rdf.quads {ROWS} WHERE CASE n WHEN 15000 THEN write_one() "
                "ELSE true END")
     assert_holds(db, numbered(0, 20000) | {quad("inner")})
+
+
+@pytest.mark.parametrize("call", ["rdf.maintain()", "rdf.materialize_path('other', 'e:p1+')",
+                                  "rdf.materialize_path('old', 'e:p0+')", "rdf.drop_path('old')"])
+def test_closure_is_changed_in_the_midst_of_a_write_that_has_spilled(db, call):
+    db.execute("INSERT INTO rdf.prefixes VALUES ('e', 'http://example.org/');"
+               "SELECT rdf.materialize_path('old', 'e:p0+'); SET maintenance_work_mem = '1MB'")
+    load(db, numbered(0, 1))
+    db.execute(f"INSERT INTO rdf.quads {ROWS} WHERE CASE n WHEN 15000 THEN {call} IS NOT NULL "
+               "ELSE true END; SELECT rdf.maintain()")
+    assert [count(db, f"?s e:p{n}+ ?o") for n in (0, 1)] == [2858, 2857]
+    assert_holds(db, numbered(0, 20000))
 
 
 def test_such_a_write_in_a_subtransaction_is_refused(db):
