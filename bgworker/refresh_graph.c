@@ -212,7 +212,7 @@ refresh_graph(const Job *job, JobOutcome *outcome)
 		copy.writer = store_write_begin();
 		blank_scope_init(&copy.blanks);
 		if (!store_clear_graph(copy.writer, &copy.graph))
-			store_create_graph(copy.writer, &copy.graph);
+			store_add_graph(copy.writer, &copy.graph);
 		quad_spool_drain(copy.spool, insert_quad, &copy);
 		store_write_finish(copy.writer);
 		if (outcome->etag != NULL || outcome->last_modified != NULL)

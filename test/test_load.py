@@ -348,14 +348,14 @@ def test_graph_takes_the_triples_that_name_none(tx):
 
 
 def test_many_graphs_are_one_write_and_empty_ones_are_kept(tx):
-    graphs = "".join(f"<urn:g{n}> {{ <urn:s> <urn:p> {n} }}\n" for n in range(2000))
+    graphs = "".join(f"<urn:g{n}> {{ <urn:s> <urn:p> {n} }} <urn:e{n}> {{}}\n" for n in range(2000))
     written = ("SELECT n_tup_ins + n_tup_upd FROM pg_stat_xact_all_tables "
                "WHERE relid = 'rdf_store.blocks'::regclass")
     before = tx.value(written)
     assert load_file(tx, "data.trig", "<urn:empty> {} " + graphs + "_:g {} <urn:g0> {}") == 2000
     assert tx.value(written) - before < 200
     assert tx.rows("SELECT quads, count(*) FROM rdf.graphs GROUP BY 1 ORDER BY 1") == [
-        (0, 2), (1, 2000)]
+        (0, 2002), (1, 2000)]
 
 
 def test_base_defaults_to_the_file(tx):

@@ -88,3 +88,14 @@ def test_a_server_without_workers_loads_by_itself(make_cluster):
     db.execute(SMALL_BATCHES)
     assert db.value("SELECT rdf.load(%s)", [db.file("data.nt", TEXT)]) == LINES
     assert db.value("SELECT rdf.verify()")
+
+
+@pytest.mark.parametrize("workers", [0, 1])
+@pytest.mark.parametrize("full", [0, 20000])
+def test_empty_graphs_among_many_batches(db, workers, full):
+    text = "".join(f"<urn:e{n}> {{}} " + f"<urn:g{n}> {{ <urn:s> <urn:p> {n} }}\n" * (n < full)
+                   for n in range(60000))
+    db.execute(f"SET max_parallel_maintenance_workers = {workers}")
+    assert db.value("SELECT rdf.load(%s)", [db.file("data.trig", text)]) == full
+    assert db.rows("SELECT count(*), sum(quads) FROM rdf.graphs") == [(60000 + full, full)]
+    assert db.value("SELECT rdf.verify()")

@@ -28,7 +28,7 @@ add_quad(void *arg, const Term *quad)
 static void
 add_graph(void *arg, const Term *graph)
 {
-	store_create_graph(((Load *) arg)->writer, graph);
+	store_add_graph(((Load *) arg)->writer, graph);
 }
 
 static void
@@ -58,7 +58,7 @@ load_source(Source *source, const LoadOptions *options)
 	load.reports_progress = load_progress_start(source->name, source->size);
 	document = document_open(source, options, sink);
 	load.writer = store_write_begin();
-	store_create_graph(load.writer, &graph);
+	store_add_graph(load.writer, &graph);
 	if (!load_in_parallel(source, options, load.writer, sink))
 		document_read(document);
 	document_close(document);

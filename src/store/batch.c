@@ -142,6 +142,7 @@ batch_reset(Batch *batch, uint64 hash_seed)
 	memset(batch->recent, 0, sizeof(batch->recent));
 	batch->hash_seed = hash_seed;
 	batch->memory = 0;
+	batch->has_added_graphs = false;
 	batch->term_count = batch->quad_count = batch->spaces_used = 0;
 	make_space(batch, 0);
 
@@ -208,13 +209,13 @@ batch_add_ids(Batch *batch, const TermId quad[QUAD_WIDTH], bool remove)
 	add_recent_quad(batch, remove);
 }
 
-uint32
-batch_add_term(Batch *batch, const Term *term)
+void
+batch_add_graph(Batch *batch, const Term *graph)
 {
-	uint32 index = intern_term(batch, term, 0);
+	uint32 index = intern_term(batch, graph, 0);
 
-	batch->terms[index].inserted = true;
-	return index;
+	batch->terms[index].inserted = batch->terms[index].is_added_graph = true;
+	batch->has_added_graphs = true;
 }
 
 char *

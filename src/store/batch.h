@@ -24,6 +24,7 @@ typedef struct BatchTerm
 	const char *record;
 	int size;
 	bool inserted; /* not only deleted */
+	bool is_added_graph;
 } BatchTerm;
 
 /* Indexes into the batch's terms, by QuadPosition; later, the ranks of their ids. */
@@ -47,6 +48,7 @@ typedef struct Batch
 	int term_capacity;
 	struct batch_index_hash *index;
 	uint32 recent[QUAD_WIDTH]; /* the terms of the last quad */
+	bool has_added_graphs;
 
 	List *spaces; /* for records */
 	int spaces_used;
@@ -67,8 +69,8 @@ extern void batch_reset(Batch *batch, uint64 hash_seed);
 extern void batch_add_terms(Batch *batch, const Term quad[QUAD_WIDTH], bool remove);
 extern void batch_add_ids(Batch *batch, const TermId quad[QUAD_WIDTH], bool remove);
 
-/* Adds a term that is to get an id without being in a quad.  Returns its index. */
-extern uint32 batch_add_term(Batch *batch, const Term *term);
+/* Adds a graph that is to exist even if it is in no quad. */
+extern void batch_add_graph(Batch *batch, const Term *graph);
 
 /* Makes the arrays of an empty batch so large, and returns room for records. */
 extern char *batch_make_room(Batch *batch, int terms, int quads, Size record_bytes);

@@ -169,12 +169,17 @@ begin_spilling(StoreWriter *writer)
 	MemoryContextSwitchTo(caller);
 }
 
-/* An insertion creates its graph even if a deletion cancels it, and so no tree ever sees it. */
+/* Creates the graphs that no order may see: empty ones, and those of cancelled insertions. */
 static void
 note_graphs(StoreWriter *writer)
 {
 	const Batch *batch = writer->batch;
 
+	for (int i = 0; i < batch->term_count && batch->has_added_graphs; i++)
+	{
+		if (batch->terms[i].is_added_graph)
+			tally_add(&writer->graphs, batch->terms[i].id, TALLY_QUADS, 0);
+	}
 	for (int i = 0; i < batch->quad_count && writer->deletes; i++)
 	{
 		uint32 graph = batch->quads[i].term[QUAD_GRAPH];
@@ -227,7 +232,7 @@ store_write_plan_relay(StoreWriter *writer)
 void
 store_write_receive(StoreWriter *writer, RelayRead read, void *arg)
 {
-	if (current_batch(writer)->quad_count > 0)
+	if (current_batch(writer)->quad_count > 0 || writer->batch->has_added_graphs)
 		spill_batch(writer);
 	batch_receive(writer->batch, read, arg);
 	spill_batch(writer);
@@ -379,37 +384,34 @@ is_default_graph(const Term *graph)
 	return graph == NULL || graph->kind == TERM_UNBOUND;
 }
 
+/* UNBOUND_ID if there is no such graph. */
+static TermId
+find_graph(Store *store, const Term *graph)
+{
+	TermId id = is_default_graph(graph) ? DEFAULT_GRAPH_ID : store_find_term(store, graph);
+
+	return id != UNBOUND_ID && store_has_graph(store, id) ? id : UNBOUND_ID;
+}
+
+void
+store_add_graph(StoreWriter *writer, const Term *graph)
+{
+	if (is_default_graph(graph))
+		return;
+	check_graph_name(graph);
+	batch_add_graph(current_batch(writer), graph);
+}
+
 bool
 store_create_graph(StoreWriter *writer, const Term *graph)
 {
-	ChangeArray changes = {0};
-	Batch *batch;
-	MemoryContext caller;
-	Store *store;
-	uint32 index;
-	bool created;
+	Store *store = open_flushed(writer);
+	bool exists = find_graph(store, graph) != UNBOUND_ID;
 
-	if (is_default_graph(graph))
-		return false;
-	check_graph_name(graph);
-	flush(writer);
-	begin_edit(writer);
-	batch = batch_create(writer->context, likely_hash_seed);
-	caller = MemoryContextSwitchTo(batch->context);
-	index = batch_add_term(batch, graph);
-	resolve_in_memory(writer, batch);
-	store = edit_open_store(&writer->edit);
-	created = !store_has_graph(store, batch->terms[index].id);
-	if (created)
-	{
-		changes_add(&changes, (Key){{batch->terms[index].id}}, false);
-		tree_apply_array(&writer->edit, TREE_GRAPHS, &changes);
-		writer->edit.contents_changed = true;
-	}
-	edit_finish(&writer->edit);
-	MemoryContextSwitchTo(caller);
-	MemoryContextDelete(batch->context);
-	return created;
+	store_close(store);
+	if (!exists)
+		store_add_graph(writer, graph);
+	return !exists;
 }
 
 /* Buffers the deletion of every quad in a range of graphs.  That changes none of the orders yet. */
@@ -458,8 +460,8 @@ static bool
 clear_graph(StoreWriter *writer, const Term *graph, bool drop)
 {
 	Store *store = open_flushed(writer);
-	TermId id = is_default_graph(graph) ? DEFAULT_GRAPH_ID : store_find_term(store, graph);
-	bool exists = id != UNBOUND_ID && store_has_graph(store, id);
+	TermId id = find_graph(store, graph);
+	bool exists = id != UNBOUND_ID;
 
 	if (exists)
 		delete_quads(writer, store, id, id);

@@ -64,6 +64,9 @@ extern bool store_create_graph(StoreWriter *writer, const Term *graph);
 extern bool store_clear_graph(StoreWriter *writer, const Term *graph);
 extern bool store_drop_graph(StoreWriter *writer, const Term *graph);
 
+/* Creates the graph if it is missing.  Having no answer to give, it is buffered like a quad. */
+extern void store_add_graph(StoreWriter *writer, const Term *graph);
+
 /* Empties every named graph, and with "drop" removes them too. */
 extern void store_clear_named_graphs(StoreWriter *writer, bool drop);
 

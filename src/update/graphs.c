@@ -89,7 +89,7 @@ transfer_graph(StoreWriter *writer, const UpdateOperation *operation)
 		report_missing(operation, &operation->source);
 	else if (!term_equal(&operation->source.iri, &operation->target.iri))
 	{
-		store_create_graph(writer, target);
+		store_add_graph(writer, target);
 		if (operation->kind != UPDATE_ADD)
 			store_clear_graph(writer, target);
 		insert_triples(writer, dump_graphs(store, &source_id, 1, false), &operation->target);
