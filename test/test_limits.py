@@ -7,7 +7,7 @@ import psycopg2
 import pytest
 
 from support import SANITIZED
-from support.process import run, server_account
+from support.process import PeakMemory, run, server_account
 
 MEMORY_CAP = 1 << 30
 TIME_CAP = "300s" if SANITIZED else "30s"
@@ -92,6 +92,29 @@ def test_long_terms_that_a_join_repeats(capped):
     assert count(capped, f"{computed} ?s :p :o {test}") == 4000
     assert count(capped, f"?s :p :o {computed} {test}") == 4000
     assert count(capped, f"?s :p :o . :s :long ?text {test}") == 4000
+
+
+def assert_takes_little_memory(db, sql, expected):
+    with db.connect() as fresh:
+        fresh.execute("SET maintenance_work_mem = '1MB'; SET sparql_fdw.store_cache_size = '1MB'")
+        with PeakMemory(fresh.pid) as memory:
+            assert fresh.value(sql) == expected
+    assert SANITIZED or memory.growth < 40 << 20, sql
+
+
+def test_long_literals_are_copied_dumped_and_verified_one_at_a_time(db):
+    db.execute("INSERT INTO rdf.quads SELECT '<a:s>', '<a:p>',"
+               " rdf.literal(n || repeat('x', 2000000)) FROM generate_series(1, 100) n")
+    assert_takes_little_memory(db, "SELECT rdf.update('COPY DEFAULT TO <a:g>')", "")
+    assert_takes_little_memory(db, "SELECT count(*) FROM (SELECT rdf.dump()) lines", 200)
+    assert_takes_little_memory(db, "SELECT rdf.verify()", True)
+
+
+def test_graphs_and_predicates_are_listed_in_little_memory(db):
+    name = "a:" + "x" * 200 + "%1$s"
+    load(db, f"<a:s> <{name}> <a:o> <{name}> .", 100_000, "nquads")
+    assert_takes_little_memory(db, "SELECT count(*) FROM rdf.graphs", 100_000)
+    assert_takes_little_memory(db, "SELECT count(*) FROM rdf.predicate_stats", 100_000)
 
 
 def test_minus_on_a_variable_that_is_mostly_unbound(capped):

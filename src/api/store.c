@@ -8,6 +8,7 @@
 #include "funcapi.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
+#include "utils/memutils.h"
 #include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
@@ -39,15 +40,26 @@ add_result(FunctionCallInfo fcinfo, Datum *values, bool *nulls)
 	tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
 }
 
-/* As a text column holds an IRI or a blank node. */
-static Datum
-resource_text(Store *store, TermId id)
+static MemoryContext
+create_row_context(void)
 {
-	Term term;
+	return AllocSetContextCreate(CurrentMemoryContext, "sparql_fdw row", ALLOCSET_DEFAULT_SIZES);
+}
 
+/* As a text column holds an IRI or a blank node.  It replaces what was in "row_context". */
+static Datum
+resource_text(Store *store, TermId id, MemoryContext row_context)
+{
+	MemoryContext caller = MemoryContextSwitchTo(row_context);
+	Term term;
+	Datum text;
+
+	MemoryContextReset(row_context);
 	store_decode(store, &id, 1, &term);
-	return CStringGetTextDatum(
+	text = CStringGetTextDatum(
 		psprintf("%s%.*s", term.kind == TERM_BLANK ? "_:" : "", term.text.len, term.text.data));
+	MemoryContextSwitchTo(caller);
+	return text;
 }
 
 Datum
@@ -56,11 +68,12 @@ rdf_graph_list(PG_FUNCTION_ARGS)
 	Store *store = open_for_user();
 	int count;
 	const TermId *graphs = store_named_graphs(store, &count);
+	MemoryContext row_context = create_row_context();
 
 	InitMaterializedSRF(fcinfo, 0);
 	for (int i = 0; i < count; i++)
 	{
-		Datum values[] = {resource_text(store, graphs[i]),
+		Datum values[] = {resource_text(store, graphs[i], row_context),
 						  Int64GetDatum(store_graph_size(store, graphs[i]))};
 		bool nulls[lengthof(values)] = {0};
 
@@ -73,12 +86,13 @@ Datum
 rdf_predicate_list(PG_FUNCTION_ARGS)
 {
 	Store *store = open_for_user();
+	MemoryContext row_context = create_row_context();
 
 	InitMaterializedSRF(fcinfo, 0);
 	for (TermId id = UNBOUND_ID; (id = store_next_predicate(store, id)) != UNBOUND_ID;)
 	{
 		PredicateStats stats = store_predicate_stats(store, id);
-		Datum values[] = {resource_text(store, id), Int64GetDatum((int64) stats.quads),
+		Datum values[] = {resource_text(store, id, row_context), Int64GetDatum((int64) stats.quads),
 						  Int64GetDatum((int64) stats.subjects),
 						  Int64GetDatum((int64) stats.objects)};
 		bool nulls[lengthof(values)] = {0};

@@ -8,9 +8,6 @@
 
 #include "load/dump.h"
 
-/* Few enough that a run of long literals does not fill memory. */
-#define DECODE_BATCH 64
-
 typedef struct Dump
 {
 	Solutions solutions;
@@ -24,10 +21,8 @@ typedef struct Dump
 	QuadRun run;
 	int run_taken;
 
-	MemoryContext batch_context;
-	Term batch[DECODE_BATCH * QUAD_WIDTH];
-	int batch_size;
-	int batch_taken;
+	MemoryContext quad_context;
+	Term quad[QUAD_WIDTH];
 } Dump;
 
 /* Takes the next quad, or a row with nothing but the name of an empty graph. */
@@ -67,38 +62,27 @@ next_ids(Dump *dump, TermId *ids)
 	return false;
 }
 
-static void
-decode_batch(Dump *dump)
-{
-	TermId ids[DECODE_BATCH * QUAD_WIDTH];
-	MemoryContext caller;
-
-	dump->batch_size = dump->batch_taken = 0;
-	while (dump->batch_size < (int) lengthof(ids) && next_ids(dump, &ids[dump->batch_size]))
-		dump->batch_size += QUAD_WIDTH;
-	MemoryContextReset(dump->batch_context);
-	caller = MemoryContextSwitchTo(dump->batch_context);
-	store_decode(dump->store, ids, dump->batch_size, dump->batch);
-	MemoryContextSwitchTo(caller);
-}
-
+/* One at a time, since a run of long literals would fill memory. */
 static const Term *
 dump_next(Solutions *self)
 {
 	Dump *dump = (Dump *) self;
+	TermId ids[QUAD_WIDTH];
+	MemoryContext caller;
 
-	if (dump->batch_taken == dump->batch_size)
-		decode_batch(dump);
-	if (dump->batch_size == 0)
+	if (!next_ids(dump, ids))
 		return NULL;
-	dump->batch_taken += QUAD_WIDTH;
-	return &dump->batch[dump->batch_taken - QUAD_WIDTH];
+	MemoryContextReset(dump->quad_context);
+	caller = MemoryContextSwitchTo(dump->quad_context);
+	store_decode(dump->store, ids, QUAD_WIDTH, dump->quad);
+	MemoryContextSwitchTo(caller);
+	return dump->quad;
 }
 
 static void
 dump_close(Solutions *self)
 {
-	MemoryContextDelete(((Dump *) self)->batch_context);
+	MemoryContextDelete(((Dump *) self)->quad_context);
 }
 
 Solutions *
@@ -115,7 +99,7 @@ dump_graphs(Store *store, const TermId *graphs, int count, bool with_graphs)
 	dump->cursor = store_cursor_open(store, ORDER_GSPO, (1 << QUAD_GRAPH) - 1);
 	dump->graphs = graphs;
 	dump->graphs_left = count;
-	dump->batch_context =
-		AllocSetContextCreate(CurrentMemoryContext, "RDF dump batch", ALLOCSET_DEFAULT_SIZES);
+	dump->quad_context =
+		AllocSetContextCreate(CurrentMemoryContext, "RDF dump quad", ALLOCSET_DEFAULT_SIZES);
 	return &dump->solutions;
 }

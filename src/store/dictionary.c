@@ -82,6 +82,12 @@ record_hash(IdTag tag, Str record, uint64 seed)
 	return id_make(tag, stir(stir(hash, last), seed) >> (64 - HASH_BITS));
 }
 
+static _Noreturn void
+report_missing_term(TermId id)
+{
+	report_damage("Term %llx is missing from the dictionary.", (unsigned long long) id);
+}
+
 /* A palloc'd record, with no data if the dictionary lacks the id. */
 static Str
 dictionary_record(Store *store, TermId id)
@@ -106,12 +112,23 @@ dictionary_confirm(Store *store, TermId id, Str record)
 	if (stored.data == NULL)
 	{
 		if (!cursor_find(store, TREE_DROPPED_TERMS, &id, 1, NULL))
-			report_damage("Term %llx is missing from the dictionary.", (unsigned long long) id);
+			report_missing_term(id);
 		return false;
 	}
 	equal = str_equal(stored, record);
 	pfree(unconstify(char *, stored.data));
 	return equal;
+}
+
+void
+dictionary_check(Store *store, TermId id)
+{
+	Str record = dictionary_record(store, id);
+
+	if (record.data == NULL)
+		report_missing_term(id);
+	(void) record_to_term(id_tag(id), record);
+	pfree(unconstify(char *, record.data));
 }
 
 static TermId
@@ -192,7 +209,7 @@ store_decode(Store *store, const TermId *ids, int count, Term *terms)
 		else if (id_tag(id) == ID_NONE || id_is_local(id))
 			terms[i] = (Term){0};
 		else if (!store_lookup(store, id, &terms[i]))
-			report_damage("Term %llx is missing from the dictionary.", (unsigned long long) id);
+			report_missing_term(id);
 	}
 }
 

@@ -24,4 +24,7 @@ extern uint64 record_hash(IdTag tag, Str record, uint64 seed);
 /* Whether the id is that of the record.  The id may be that of a dropped term. */
 extern bool dictionary_confirm(Store *store, TermId id, Str record);
 
+/* Reports damage unless the id has a sound record.  It keeps no memory. */
+extern void dictionary_check(Store *store, TermId id);
+
 #endif

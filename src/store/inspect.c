@@ -71,12 +71,10 @@ fingerprint_add(Fingerprint *print, const TermId *ids, int width, uint64 times)
 static void
 check_term_exists(Check *check, TermId id)
 {
-	Term term;
-
 	if (id_tag(id) == ID_NONE || id_is_local(id) || id_tag(id) > ID_DATE_TIME_UTC)
 		report_damage("A quad has the invalid id %llx.", (unsigned long long) id);
 	if (!id_is_inline(id))
-		store_decode(check->store, &id, 1, &term);
+		dictionary_check(check->store, id);
 }
 
 static void
