@@ -72,3 +72,10 @@ def test_index_and_registered_functions_survive_a_dump(texts):
     with texts.cluster.restored_copy(texts) as restored:
         assert uses_index(restored, '"dog"') and found(restored, '"dog"') == ["a:3"]
         assert restored.value("SELECT rdf.ask('ASK { FILTER(<a:twice>(2) = 4) }')")
+
+
+def test_a_restore_that_is_run_again_repeats_no_match(texts):
+    texts.execute("SELECT rdf.create_text_index()")
+    texts.psql(texts.cluster.run("pg_dump", texts.name), "-v", "ON_ERROR_STOP=0")
+    assert uses_index(texts, '"dog"') and found(texts, '"dog"') == ["a:3"]
+    assert found(texts, '"fox"') == ["a:1", "a:2", "a:3", "a:5"]

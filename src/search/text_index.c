@@ -14,6 +14,7 @@
 #include "catalog/pg_ts_config.h"
 #include "catalog/pg_type.h"
 #include "executor/spi.h"
+#include "lib/qunique.h"
 #include "miscadmin.h"
 #include "storage/lmgr.h"
 #include "utils/array.h"
@@ -221,6 +222,9 @@ run_search(Search *search, const TextIndex *index, MemoryContext context)
 			test_literal(search, id_make(indexed_tags[t], n--));
 	}
 	qsort(matches->ids, matches->count, sizeof(TermId), id_compare);
+
+	/* The entries have no key, so a restore that is run again repeats them. */
+	matches->count = qunique(matches->ids, matches->count, sizeof(TermId), id_compare);
 	return matches;
 }
 
