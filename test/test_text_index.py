@@ -56,6 +56,18 @@ def test_index_is_never_stale(texts):
     assert texts.value("SELECT count(*) FROM rdf_store.text_entries WHERE words @@ 'new'") == 1
 
 
+@pytest.mark.parametrize("level", ["REPEATABLE READ", "SERIALIZABLE"])
+def test_upkeep_since_the_snapshot_does_not_fail_maintain(texts, level):
+    insert = """SELECT rdf.update('INSERT DATA { <a:%s> <a:p> "owl %s" }')"""
+    texts.execute("SELECT rdf.create_text_index();" + insert % (6, 6))
+    texts.execute(f"BEGIN ISOLATION LEVEL {level}; SELECT 1")
+    texts.connect().execute("SELECT rdf.maintain()")
+    texts.execute(insert % (7, 7) + "; SELECT rdf.maintain()")
+    assert found(texts, '"owl"') == ["a:6", "a:7"]
+    texts.execute("COMMIT; SELECT rdf.maintain()")
+    assert found(texts, '"owl"') == ["a:6", "a:7"]
+
+
 def test_a_reader_may_search_but_not_index(texts):
     role = texts.create_role()
     texts.execute(f"SELECT rdf.create_text_index(); GRANT SELECT ON rdf.quads TO {role}")

@@ -356,6 +356,18 @@ find_index_behind(Store *store, bool read_only, Oid *configuration)
 	return NULL;
 }
 
+/* A transaction with one snapshot cannot extend an index that another has changed since. */
+static bool
+is_latest(const TextIndex *index)
+{
+	const TextIndex *latest;
+
+	PushActiveSnapshot(GetLatestSnapshot());
+	latest = find_index(index->configuration, true);
+	PopActiveSnapshot();
+	return latest != NULL && memcmp(latest->covered, index->covered, sizeof(index->covered)) == 0;
+}
+
 UpkeepResult
 text_index_refresh_step(bool on_demand)
 {
@@ -369,7 +381,8 @@ text_index_refresh_step(bool on_demand)
 	{
 		if (!lock_indexes(on_demand))
 			result = UPKEEP_BUSY;
-		else if ((index = find_index_behind(store, false, &configuration)) != NULL)
+		else if ((index = find_index_behind(store, false, &configuration)) != NULL &&
+				 is_latest(index))
 		{
 			extend_index(index, store, configuration);
 			result = UPKEEP_MORE;
