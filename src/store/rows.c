@@ -24,10 +24,12 @@
 #include "port/pg_crc32c.h"
 #include "storage/bufmgr.h"
 #include "storage/lmgr.h"
+#include "storage/predicate.h"
 #include "utils/fmgroids.h"
 #include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
+#include "utils/snapmgr.h"
 
 #include "compat.h"
 #include "store/rows.h"
@@ -372,6 +374,42 @@ row_count(const Rows *rows, TreeId tree, const Key *from, const Key *to, int lim
 	}
 	scan_end(&scan);
 	return count;
+}
+
+void
+row_note_table_read(const Rows *rows)
+{
+	Relation table = table_open(rows->table, AccessShareLock);
+
+	PredicateLockRelation(table, rows->snapshot);
+	table_close(table, NoLock);
+}
+
+void
+row_note_unseen_writers(const Rows *rows, TreeId tree)
+{
+	Relation table = table_open(rows->table, AccessShareLock);
+	TupleTableSlot *slot = table_slot_create(table, NULL);
+	SnapshotData unremovable = {0};
+	RowScan scan;
+
+	InitNonVacuumableSnapshot(unremovable, GlobalVisTestFor(table));
+	scan_begin(&scan, &(Rows){rows->table, rows->index, &unremovable}, tree, &KEY_MIN, 0, &KEY_MAX);
+	while (index_getnext_slot(scan.scan, ForwardScanDirection, slot))
+	{
+		HeapTuple tuple = ExecFetchSlotHeapTuple(slot, false, NULL);
+		Buffer buffer = ((BufferHeapTupleTableSlot *) slot)->buffer;
+
+		LockBuffer(buffer, BUFFER_LOCK_SHARE);
+		HeapCheckForSerializableConflictOut(
+			HeapTupleSatisfiesVisibility(tuple, rows->snapshot, buffer), table, tuple, buffer,
+			rows->snapshot);
+		LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
+		CHECK_FOR_INTERRUPTS();
+	}
+	ExecDropSingleTupleTableSlot(slot);
+	scan_end(&scan);
+	table_close(table, NoLock);
 }
 
 List *

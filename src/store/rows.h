@@ -75,6 +75,13 @@ extern char *row_fetch(const Rows *rows, const RowAddress *address, int size, Ro
 extern int row_count(const Rows *rows, TreeId tree, const Key *from, const Key *to, int limit,
 					 Key *fences);
 
+/*
+ * For a serializable transaction: to conflict with all who write to the table from now on, and
+ * with those who wrote a version of a tree's rows that its snapshot does not see.
+ */
+extern void row_note_table_read(const Rows *rows);
+extern void row_note_unseen_writers(const Rows *rows, TreeId tree);
+
 /* The rows on one page of the table, as a list of Row. */
 extern List *row_on_page(const Rows *rows, BlockNumber page);
 

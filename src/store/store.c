@@ -87,6 +87,21 @@ adopt_reader_snapshot(Store *store, Snapshot snapshot)
 	last_state = store->state;
 }
 
+/*
+ * PostgreSQL finds a reader's conflict only with whoever replaced the very version that it read.
+ * That may be upkeep, which would hide the writers after it.
+ */
+static void
+note_serializable_read(Rows rows, Snapshot snapshot)
+{
+	rows.snapshot = snapshot;
+	row_note_table_read(&rows);
+
+	/* Taking the lock showed that nobody had written since the snapshot. */
+	if (lock_snapshot() == NULL)
+		row_note_unseen_writers(&rows, TREE_STATE);
+}
+
 Store *
 store_open(Snapshot snapshot)
 {
@@ -95,6 +110,8 @@ store_open(Snapshot snapshot)
 	store->context = CurrentMemoryContext;
 	store->cache = cache_for_queries();
 	row_open(&store->rows, NULL);
+	if (IsolationIsSerializable())
+		note_serializable_read(store->rows, snapshot);
 
 	/* A serializable transaction must leave its mark on the state row. */
 	if (!TransactionIdIsValid(GetTopTransactionIdIfAny()) && !IsolationIsSerializable())

@@ -91,6 +91,27 @@ def test_serializable_refuses_write_skew_with_a_table(db, other):
         other.execute("COMMIT")
 
 
+@pytest.mark.parametrize("reads_first", [True, False])
+def test_upkeep_does_not_hide_write_skew(db, other, reads_first):
+    db.execute("CREATE TABLE IF NOT EXISTS flags (n int)")
+    load(db, numbered(0, 40000) | {A})
+    db.execute("SELECT rdf.materialize_path('ups', '<a:up>+'), rdf.maintain()")
+    update(db, "INSERT DATA { <a:s> <a:up> <a:o> }")  # One step of upkeep, as the worker takes.
+    db.execute("VACUUM rdf_store.blocks")
+    pattern = f"{iri('a')} ?p ?o"
+    assert count(other, pattern) == 1  # From now on its blocks come from the cache.
+    other.execute("BEGIN ISOLATION LEVEL SERIALIZABLE; SELECT 1")
+    assert not reads_first or count(other, pattern) == 1
+    db.execute("SELECT rdf.maintain()")
+    db.execute("BEGIN ISOLATION LEVEL SERIALIZABLE; TABLE flags")
+    insert(db, quad("a", obj="a"))
+    db.execute("COMMIT")
+    with pytest.raises(psycopg2.errors.SerializationFailure):
+        assert count(other, pattern) == 1
+        other.execute("INSERT INTO flags VALUES (1); COMMIT")
+    db.execute("SELECT rdf.drop_path('ups')")
+
+
 @pytest.mark.parametrize("level", SNAPSHOT_LEVELS)
 def test_old_snapshot_reads_and_writes_across_upkeep(db, other, level):
     load(db, numbered(0, 3000))
