@@ -18,6 +18,7 @@
 typedef struct Predicates
 {
 	int count;
+	uint64 seen; /* quads, in all graphs and both orders */
 	Key stored[STEP_PREDICATES];
 	Key counted[STEP_PREDICATES];
 } Predicates;
@@ -60,7 +61,6 @@ count_in_graph(Store *store, TermId graph, QuadOrder order, int column, Predicat
 	TermId high[2] = {graph, predicates->stored[predicates->count - 1].column[0]};
 	Key previous = KEY_MIN;
 	uint64 *count = NULL;
-	uint64 seen = 0;
 	QuadRun run;
 
 	store_cursor_seek(cursor, low, high, 2);
@@ -82,8 +82,8 @@ count_in_graph(Store *store, TermId graph, QuadOrder order, int column, Predicat
 			*count += key_shared(&key, &previous) < 2;
 			previous = key;
 		}
-		seen += run.count;
-		if (seen > STEP_QUADS && lock_is_wanted())
+		predicates->seen += run.count;
+		if (predicates->seen > (uint64) 2 * STEP_QUADS && lock_is_wanted())
 			return false;
 	}
 	return true;
