@@ -81,6 +81,12 @@ def test_literal_of_50_megabytes(capped):
     assert capped.value("SELECT octet_length(rdf.results('SELECT * { ?s ?p ?o }', 'json'))") > 5e7
 
 
+def test_a_term_that_pg_dump_could_not_write_is_refused(db):
+    error = db.error("INSERT INTO rdf.quads VALUES"
+                     " ('<a:s>', '<a:p>', rdf.literal(repeat(repeat('x', 1 << 20), 501)))")
+    assert (error.pgcode, "500 MB" in error.diag.message_detail) == ("54000", True)
+
+
 def test_long_terms_that_a_join_repeats(capped):
     """A copy for each row of a batch would pass the cap."""
     load(capped, "<a:s%1$s> <a:p> <a:o> .", 2000)

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "mb/pg_wchar.h"
 #include "utils/memutils.h"
 
 #include "store/batch.h"
@@ -12,6 +13,9 @@
 /* The most that is in memory at once for each, besides a term's record. */
 #define TERM_MEMORY 120
 #define QUAD_MEMORY (3 * sizeof(BatchQuad))
+
+#define MAX_TERM_MEGABYTES 500
+#define SHOWN_BYTES 40
 
 #define FIRST_SPACE_SIZE 1024
 #define SPACE_DOUBLINGS 8
@@ -111,6 +115,19 @@ make_space(Batch *batch, Size size)
 	batch->memory += batch->free_size;
 }
 
+/* pg_dump writes a term's block in hex, as a line that must be under 1 GB. */
+static void
+check_term_size(const Term *term)
+{
+	if ((Size) term->text.len + term->tag.len > (Size) MAX_TERM_MEGABYTES << 20)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("term is too long for the local RDF store"),
+				errdetail("It starts with \"%.*s\", and has more than %d MB.",
+						  pg_mbcliplen(term->text.data, term->text.len, SHOWN_BYTES),
+						  term->text.data, MAX_TERM_MEGABYTES),
+				errhint("Split it into several literals."));
+}
+
 /* "likely" is a term that it often is, which saves hashing it. */
 static uint32
 intern_term(Batch *batch, const Term *term, uint32 likely)
@@ -122,7 +139,10 @@ intern_term(Batch *batch, const Term *term, uint32 likely)
 	if (id != UNBOUND_ID)
 		return intern_id(batch, id);
 	if (batch->free_size < record_max_size(term))
+	{
+		check_term_size(term);
 		make_space(batch, record_max_size(term));
+	}
 	tag = id_dictionary_tag(term);
 	record = record_write(term, batch->free_space);
 	if (id_tag(batch->terms[likely].hash) == tag &&
