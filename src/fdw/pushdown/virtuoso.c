@@ -170,7 +170,13 @@ hide_second_list(List **listed, SparqlExpr *test)
 		((SparqlExpr *) lsecond(test->args))->kind != EXPR_CONSTANT)
 		return;
 	if (list_member_int(*listed, tested->var))
+	{
 		linitial(test->args) = expr_call2(FN_COALESCE, tested, sparql_text(""));
+
+		/* Its sameTerm() of a computed IRI is neither true nor false. */
+		if (test->builtin == FN_SAME_TERM)
+			test->builtin = FN_EQUAL;
+	}
 	*listed = lappend_int(*listed, tested->var);
 }
 

@@ -1,0 +1,49 @@
+"""Imported tables over values that endpoints are apt to get wrong."""
+
+import pytest
+
+from support.scripted_endpoint import create_server
+
+GRAPH = """
+@prefix : <urn:> . @prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
+:a a :Thing; :name "é"@en; :code "5"; :note "x \\n"; :link :p; :grade "A"^^:mark;
+   :year "1999"^^xsd:gYear; :day "-0044-03-15"^^xsd:date .
+:b a :Thing; :name "中"@en; :code "15"; :note " x "; :link :q; :grade "B"^^:mark;
+   :year "2020"^^xsd:gYear; :day "2020-01-01"^^xsd:date .
+:c a :Thing; :name "z"@en; :code "é"; :link :r; :grade "C"^^:mark .
+:d a :Thing .
+"""
+
+
+@pytest.fixture(scope="module", params=["local", "oxigraph", "virtuoso"])
+def things(request, cluster):
+    with cluster.temporary_database() as db:
+        server = "rdf_local"
+        if request.param == "local":
+            db.execute("SELECT rdf.load_data(%s, 'turtle')", [GRAPH])
+        elif request.param == "oxigraph":
+            endpoint = request.getfixturevalue("make_oxigraph")()
+            endpoint.load(GRAPH)
+            server = create_server(db, endpoint.url)
+        else:
+            endpoint = request.getfixturevalue("virtuoso")
+            endpoint.load(GRAPH, "urn:things")
+            server = create_server(db, f"{endpoint.union_url}?default-graph-uri=urn:things")
+        db.execute(f'IMPORT FOREIGN SCHEMA "default" FROM SERVER {server} INTO public')
+        yield db
+
+
+def check(db, condition, expected):
+    """An endpoint may evaluate a filter and the argument of an aggregate differently."""
+    assert "".join(db.column(f"SELECT right(iri, 1) FROM thing WHERE {condition} "
+                             "ORDER BY 1")) == expected
+    assert db.value(f"SELECT count(*) FILTER (WHERE {condition}) FROM thing") == len(expected)
+
+
+def counts(db, key):
+    return dict(db.rows(f"SELECT {key}, count(*) FROM thing GROUP BY 1"))
+
+
+def test_a_column_is_compared_with_several_iris(things):
+    check(things, "link = 'urn:p' OR link = 'urn:q'", "ab")
+    assert counts(things, "link = 'urn:q'") == {True: 1, False: 2, None: 1}
