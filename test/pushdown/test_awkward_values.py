@@ -47,3 +47,8 @@ def counts(db, key):
 def test_a_column_is_compared_with_several_iris(things):
     check(things, "link = 'urn:p' OR link = 'urn:q'", "ab")
     assert counts(things, "link = 'urn:q'") == {True: 1, False: 2, None: 1}
+
+
+def test_text_of_a_vocabularys_own_datatype(things):
+    check(things, "grade <> 'A'", "bc")
+    check(things, "grade = 'A' OR grade IS NULL", "ad")

@@ -54,11 +54,14 @@ column_text_names_term(Translation *translation, const TermShape *shape)
 		return false;
 	if (translation->is_local)
 		return true;
-	if (shape_datatype(shape) == DT_STRING)
-		return !translation_has_quirk(translation, QUIRK_TYPED_STRINGS);
+
+	/* There sameTerm() is false for a vocabulary's own datatypes too, unless it stands alone. */
+	if (translation_has_quirk(translation, QUIRK_TYPED_STRINGS))
+		return false;
 
 	/* Many match the literals of other XML Schema types by value. */
-	return !str_starts_with(str_from_cstring(shape->datatype), STR(XSD_NS));
+	return shape_datatype(shape) == DT_STRING ||
+		   !str_starts_with(str_from_cstring(shape->datatype), STR(XSD_NS));
 }
 
 static void
