@@ -52,3 +52,8 @@ def test_a_column_is_compared_with_several_iris(things):
 def test_text_of_a_vocabularys_own_datatype(things):
     check(things, "grade <> 'A'", "bc")
     check(things, "grade = 'A' OR grade IS NULL", "ad")
+
+
+def test_case_is_ignored_in_text_that_has_none(things):
+    check(things, "code ILIKE '5'", "a")
+    check(things, "lower(name) = '中'", "b")

@@ -142,7 +142,9 @@ regex_test(Translation *translation, SparqlExpr *text, const LikePattern *patter
 
 	regex =
 		sparql_text(psprintf("%s%s%s", pattern->open_start ? "" : "^", pattern->regex.data, end));
-	if (pattern->has_inner_wildcard)
+
+	/* Without a flag, Virtuoso mistranslates a regular expression that is plain text. */
+	if (pattern->has_inner_wildcard || translation_has_quirk(translation, QUIRK_BYTEWISE_REGEX))
 		return sparql_call3(FN_REGEX, text, regex, sparql_text("s"));
 	return expr_call2(FN_REGEX, text, regex);
 }
