@@ -57,3 +57,8 @@ def test_text_of_a_vocabularys_own_datatype(things):
 def test_case_is_ignored_in_text_that_has_none(things):
     check(things, "code ILIKE '5'", "a")
     check(things, "lower(name) = '中'", "b")
+
+
+def test_years_are_numbers(things):
+    check(things, "year = 1999", "a")
+    assert things.rows("SELECT min(year), sum(year) FROM thing") == [(1999, 4019)]

@@ -57,7 +57,9 @@ virtuoso_read_number(const Operand *operand, Datatype target)
 {
 	SparqlExpr *term = operand->term;
 	Datatype datatype = shape_datatype(&operand->shape);
-	SparqlExpr *value = sparql_cast(target, term);
+
+	/* It holds a year as a date, which has no cast to a number. */
+	SparqlExpr *value = sparql_cast(target, datatype == DT_OTHER ? expr_call1(FN_STR, term) : term);
 
 	if (operand->shape.datatype != NULL && datatype != DT_FLOAT && datatype != DT_DOUBLE)
 		return value;
