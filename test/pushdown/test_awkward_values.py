@@ -62,3 +62,7 @@ def test_case_is_ignored_in_text_that_has_none(things):
 def test_years_are_numbers(things):
     check(things, "year = 1999", "a")
     assert things.rows("SELECT min(year), sum(year) FROM thing") == [(1999, 4019)]
+
+
+def test_a_date_before_the_year_1_is_a_date(things):
+    check(things, "day < date '0001-01-01'", "a")

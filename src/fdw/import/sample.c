@@ -230,6 +230,7 @@ add_survey(const Sampler *sampler, const Survey *survey, Coverage coverage)
 		{
 			Term example = term_of_shape(row[2].text, row[i].text);
 
+			dialect_repair_term(remote_server_dialect(sampler->source->server), &example);
 			profile_add_example(profile, property_of_row(profile, row), &example, longest);
 		}
 	}
