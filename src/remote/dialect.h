@@ -29,6 +29,7 @@ typedef enum Quirk
 	QUIRK_ABORTS_ON_ERROR = 1 << 10,  /* an error fails the query, or gives some value */
 	QUIRK_SLOW_TERMS = 1 << 11,		  /* DATATYPE(), and STR() of an IRI, are very slow */
 	QUIRK_CHANGES_NUMERIC_TYPES = 1 << 12, /* numbers come back with another datatype */
+	QUIRK_RECODES_TEXT = 1 << 13,		   /* equal strings differ by how they were made */
 
 	/* Made up for by the client. */
 	QUIRK_CAPS_SORTED_ROWS = 1 << 24, /* OFFSET is limited unless the sort is in a subquery */

@@ -66,3 +66,23 @@ def test_years_are_numbers(things):
 
 def test_a_date_before_the_year_1_is_a_date(things):
     check(things, "day < date '0001-01-01'", "a")
+
+
+def test_text_beyond_ascii(things):
+    for condition in ["name IN ('é', '中')", "name || 'é' IN ('éé', '中é')",
+                      "name LIKE 'é' OR left(name, 1) = (SELECT '中')",
+                      "md5(name) IN (md5('é'), md5('中'))",
+                      "name = ANY (ARRAY(SELECT 'é' || n FROM generate_series(1, 500) n)"
+                      " || '{é,中}')"]:
+        check(things, condition, "ab")
+    assert counts(things, "coalesce(name, 'é')") == {"é": 2, "中": 1, "z": 1}
+
+
+def test_equal_results_of_functions_are_one_group(things):
+    assert counts(things, "right(code, 1)") == {"5": 2, "é": 1, None: 1}
+    assert counts(things, "coalesce(lower(name), 'z')") == {"é": 1, "中": 1, "z": 2}
+
+
+def test_trim_leaves_spaces_before_a_last_newline(things):
+    assert counts(things, "trim(note)") == {"x \n": 1, "x": 1, None: 2}
+    assert counts(things, "rtrim(note)") == {"x \n": 1, " x": 1, None: 2}

@@ -153,7 +153,8 @@ static SparqlExpr *
 pattern_test(Translation *translation, SparqlExpr *text, const LikePattern *pattern,
 			 const Folding *folding)
 {
-	SparqlExpr *constant = sparql_text(pattern->text.data);
+	SparqlExpr *constant = translation_constant(
+		translation, term_literal(str_from_cstring(pattern->text.data), DT_STRING));
 
 	/* This is an error for NULL, which a constant would not be. */
 	if (pattern->matches_nothing || (pattern->regex.len == 0 && pattern->open_end))

@@ -7,6 +7,17 @@
 #include "algebra/walk.h"
 #include "fdw/pushdown/notation.h"
 
+static bool
+is_literal_beyond_ascii(const SparqlExpr *expr)
+{
+	for (int i = 0; expr->term.kind == TERM_LITERAL && i < expr->term.text.len; i++)
+	{
+		if (IS_HIGHBIT_SET(expr->term.text.data[i]))
+			return true;
+	}
+	return false;
+}
+
 SparqlExpr *
 sparql_text(const char *text)
 {
@@ -105,13 +116,18 @@ sparql_in(SparqlExpr *value, List *elements)
 
 	foreach(cell, elements)
 	{
-		const SparqlExpr *element = lfirst(cell);
-
-		for (int i = 0; element->term.kind == TERM_LITERAL && i < element->term.text.len; i++)
-			is_ascii &= !IS_HIGHBIT_SET(element->term.text.data[i]);
+		is_ascii &= !is_literal_beyond_ascii(lfirst(cell));
 		equalities = lappend(equalities, expr_call2(FN_EQUAL, value, lfirst(cell)));
 	}
 	return is_ascii ? expr_call(FN_IN, lcons(value, list_copy(elements))) : expr_or(equalities);
+}
+
+SparqlExpr *
+sparql_as_stored(SparqlExpr *constant)
+{
+	if (!is_literal_beyond_ascii(constant) || constant->term.datatype != DT_STRING)
+		return constant;
+	return expr_call1(FN_STR, expr_constant(term_lang_literal(constant->term.text, STR("en"))));
 }
 
 Pattern *

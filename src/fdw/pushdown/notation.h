@@ -15,6 +15,9 @@ extern SparqlExpr *sparql_replace(SparqlExpr *text, const char *regex, const cha
 extern SparqlExpr *sparql_in(SparqlExpr *value, List *elements);
 extern SparqlExpr *sparql_has_datatype(SparqlExpr *term, Str datatype);
 
+/* For QUIRK_RECODES_TEXT: the same value, but in the encoding that stored strings have. */
+extern SparqlExpr *sparql_as_stored(SparqlExpr *constant);
+
 /* A test that is NULL is true, except in sparql_either(), where it is false. */
 extern SparqlExpr *sparql_not(SparqlExpr *test);
 extern SparqlExpr *sparql_both(SparqlExpr *a, SparqlExpr *b);

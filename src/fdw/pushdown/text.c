@@ -7,6 +7,7 @@
 #include "access/htup_details.h"
 #include "catalog/pg_collation.h"
 #include "catalog/pg_database.h"
+#include "catalog/pg_type_d.h"
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
@@ -214,9 +215,21 @@ position_value(SparqlExpr *text, SparqlExpr *sought)
 					 expr_call2(FN_ADD, before, expr_integer(1)), expr_integer(0));
 }
 
+/* Without its last spaces, and what "also" matches. */
+static SparqlExpr *
+trimmed_value(Translation *translation, SparqlExpr *text, const char *also)
+{
+	if (translation->is_local)
+		return sparql_replace(text, psprintf("%s +$", also), "");
+
+	/* To many regex libraries, "$" also matches before a last newline. */
+	return sparql_replace(expr_call2(FN_CONCAT, text, sparql_text("#")), psprintf("%s *#$", also),
+						  "");
+}
+
 /* For functions of one text, whose other arguments are constants. */
 static SparqlExpr *
-function_value(const Call *call, SparqlExpr *text)
+function_value(Translation *translation, const Call *call, SparqlExpr *text)
 {
 	int64 start;
 
@@ -247,11 +260,13 @@ function_value(const Call *call, SparqlExpr *text)
 		case F_LTRIM_TEXT:
 			return sparql_replace(text, "^ +", "");
 		case F_RTRIM_TEXT:
-			return sparql_replace(text, " +$", "");
+			return trimmed_value(translation, text, "");
 		case F_BTRIM_TEXT:
-			return sparql_replace(text, "^ +| +$", "");
+			return trimmed_value(translation, text, "^ +|");
 		case F_MD5_TEXT:
-			return expr_call1(FN_MD5, text);
+			return translation_has_quirk(translation, QUIRK_RECODES_TEXT) ?
+					   NULL :
+					   expr_call1(FN_MD5, text);
 		default:
 			return NULL;
 	}
@@ -280,7 +295,12 @@ text_call(Translation *translation, const Call *call)
 											  position_value(text->value, other->value);
 	}
 	else
-		value = function_value(call, text->value);
+		value = function_value(translation, call, text->value);
+	if (value == NULL)
+		return NULL;
 
-	return value != NULL ? operand_derive(call->type, value, text, other) : NULL;
+	/* There a function's result and an equal constant or column would make two groups. */
+	if (call->type == TEXTOID && translation_has_quirk(translation, QUIRK_RECODES_TEXT))
+		value = expr_call1(FN_STR, value);
+	return operand_derive(call->type, value, text, other);
 }

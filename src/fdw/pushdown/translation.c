@@ -243,6 +243,15 @@ fits_in_plan(const Term *term)
 	return encoding_is_writable(term) && encoding_placeholder_number(term) < 0;
 }
 
+SparqlExpr *
+translation_constant(Translation *translation, Term term)
+{
+	SparqlExpr *constant = expr_constant(term);
+
+	return translation_has_quirk(translation, QUIRK_RECODES_TEXT) ? sparql_as_stored(constant) :
+																	constant;
+}
+
 /* An outside value as a constant: its term, or a placeholder. */
 SparqlExpr *
 translation_encode(Translation *translation, Expr *expr, EncodingKind kind, const TermShape *shape)
@@ -258,7 +267,7 @@ translation_encode(Translation *translation, Expr *expr, EncodingKind kind, cons
 			return NULL;
 		term = encoding_apply(&encoding, constant->constvalue);
 		if (fits_in_plan(&term))
-			return expr_constant(term);
+			return translation_constant(translation, term);
 	}
 	return add_parameter(translation, expr, false, &encoding);
 }
@@ -319,7 +328,7 @@ translation_encode_array(Translation *translation, Expr *array, EncodingKind kin
 	{
 		if (!fits_in_plan(lfirst(cell)))
 			return list_make1(add_parameter(translation, array, true, &encoding));
-		elements = lappend(elements, expr_constant(*(Term *) lfirst(cell)));
+		elements = lappend(elements, translation_constant(translation, *(Term *) lfirst(cell)));
 	}
 	return elements != NIL ? elements : list_make1(expr_constant(encoding_nothing()));
 }

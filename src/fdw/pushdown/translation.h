@@ -134,6 +134,7 @@ extern Var *translation_as_column(Translation *translation, Expr *expr);
 extern bool translation_is_outside_value(Expr *expr);
 extern Const *translation_as_constant(Expr *expr);
 extern int translation_key_number(Expr *expr);
+extern SparqlExpr *translation_constant(Translation *translation, Term term);
 extern SparqlExpr *translation_encode(Translation *translation, Expr *expr, EncodingKind kind,
 									  const TermShape *shape);
 extern SparqlExpr *translation_is_not_null(Translation *translation, Expr *expr);

@@ -59,8 +59,11 @@ iri_from_text(const Binder *binder, SparqlExpr *text)
 static SparqlExpr *
 term_expr(const Binder *binder, const Term *term)
 {
-	return is_doubtful(binder, term) ? iri_from_text(binder, expr_string(term->text)) :
-									   expr_constant(*term);
+	if (is_doubtful(binder, term))
+		return iri_from_text(binder, expr_string(term->text));
+	if (binder->remote != NULL && remote_server_has_quirk(binder->remote, QUIRK_RECODES_TEXT))
+		return sparql_as_stored(expr_constant(*term));
+	return expr_constant(*term);
 }
 
 /* An endpoint that cannot hold so many digits fails on the sum, and takes the nearest double. */
