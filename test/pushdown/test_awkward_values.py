@@ -4,6 +4,7 @@ import pytest
 
 from support.scripted_endpoint import create_server
 
+RANKS = ["1", "1.0", '"1"', "2", '"2"', "0", "0.0"]
 GRAPH = """
 @prefix : <urn:> . @prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
 :a a :Thing; :name "é"@en; :code "5"; :note "x \\n"; :link :p; :grade "A"^^:mark;
@@ -12,6 +13,25 @@ GRAPH = """
    :year "2020"^^xsd:gYear; :day "2020-01-01"^^xsd:date .
 :c a :Thing; :name "z"@en; :code "é"; :link :r; :grade "C"^^:mark .
 :d a :Thing .
+:p :size 1 .
+""" + "".join(
+    f":item{n} a :Item" + "".join(f"; :tag {tag}" for tag in range(n % 3))
+    + f"; :size {n % 4}" * (n % 5 < 3) + f"; :sold {'true' if n % 4 else 'false'}" * (n % 2 == 0)
+    + f"; :rank {RANKS[n % 7]} .\n" for n in range(30))
+
+ITEMS = """
+CREATE FOREIGN TABLE tagged (
+  iri  text    OPTIONS (subject 'true'),
+  tag  integer OPTIONS (predicate '<urn:tag>', datatype 'xsd:integer'),
+  size integer OPTIONS (predicate '<urn:size>', datatype 'xsd:integer'),
+  rank integer OPTIONS (predicate '<urn:rank>'),
+  sold boolean OPTIONS (predicate '<urn:sold>')
+) SERVER {server} OPTIONS (class '<urn:Item>');
+CREATE FOREIGN TABLE nested (s text, link text OPTIONS (kind 'iri'))
+SERVER {server} OPTIONS (query
+  'SELECT * {{ ?s a <urn:Thing> OPTIONAL {{ ?s <urn:link> ?link
+                                OPTIONAL {{ ?link <urn:size> ?size }} }} }}');
+CREATE TABLE copied AS TABLE tagged;
 """
 
 
@@ -30,6 +50,7 @@ def things(request, cluster):
             endpoint.load(GRAPH, "urn:things")
             server = create_server(db, f"{endpoint.union_url}?default-graph-uri=urn:things")
         db.execute(f'IMPORT FOREIGN SCHEMA "default" FROM SERVER {server} INTO public')
+        db.execute(ITEMS.format(server=server))
         yield db
 
 
@@ -42,6 +63,11 @@ def check(db, condition, expected):
 
 def counts(db, key):
     return dict(db.rows(f"SELECT {key}, count(*) FROM thing GROUP BY 1"))
+
+
+def check_items(db, query):
+    assert sorted(db.rows(query.format(table="tagged")), key=repr) == sorted(
+        db.rows(query.format(table="copied")), key=repr)
 
 
 def test_a_column_is_compared_with_several_iris(things):
@@ -86,3 +112,9 @@ def test_equal_results_of_functions_are_one_group(things):
 def test_trim_leaves_spaces_before_a_last_newline(things):
     assert counts(things, "trim(note)") == {"x \n": 1, "x": 1, None: 2}
     assert counts(things, "rtrim(note)") == {"x \n": 1, " x": 1, None: 2}
+
+
+@pytest.mark.parametrize("key", ["size", "size < 2", "sold", "size, sold"])
+def test_nulls_are_one_group(things, key):
+    check_items(things, f"SELECT {key}, count(*) FROM {{table}} GROUP BY {key}")
+    check_items(things, f"SELECT DISTINCT {key}, tag FROM {{table}}")

@@ -118,11 +118,15 @@ make_grouped(Expr *expr, OutputKind kind)
 
 /* The key, as what later expressions can read. */
 static Operand *
-key_operand(Translation *translation, const Operand *input, SparqlExpr *key, Oid type)
+key_operand(Translation *translation, const Operand *input, const Grouped *grouped)
 {
+	SparqlExpr *key = expr_variable(grouped->term);
+	Oid type = exprType((Node *) grouped->expr);
 	Operand *operand = operand_make(input->type, key, NULL);
 
-	if (input->present != NULL)
+	if (grouped->count != NO_VAR)
+		operand->present = expr_call2(FN_GREATER, expr_variable(grouped->count), expr_integer(0));
+	else if (input->present != NULL)
 		operand->present = expr_call1(FN_BOUND, key);
 	if (input->nan != NULL)
 		operand->nan = expr_call2(FN_NOT_EQUAL, key, key);
@@ -171,10 +175,19 @@ translate_key(Translation *translation, Expr *expr, Pattern **input)
 	if (key == NULL || !text_is_deterministic(exprCollation((Node *) expr)))
 		return NULL;
 
+	/* Virtuoso makes several groups of an unbound key, so a second key tells NULL from a filler. */
+	if (!translation_has_errors(translation) && operand->present != NULL)
+	{
+		grouped->count = translation_new_var(translation, "present");
+		*input = sparql_bind(*input, grouped->count,
+							 sparql_if(operand->present, expr_integer(1), expr_integer(0)));
+		key = sparql_if(operand->present, key,
+						operand->type > NATIVE_TEXT ? expr_integer(0) : sparql_text(""));
+	}
+
 	/* A term that does not fit then comes back as a key, to be reported. */
-	if (!translation_has_errors(translation))
-		key = unless_null(translation, operand->present, key);
-	else if (!translation->is_local && operand->term != NULL && operand->type > NATIVE_TEXT)
+	if (translation_has_errors(translation) && !translation->is_local && operand->term != NULL &&
+		operand->type > NATIVE_TEXT)
 		key = expr_call2(FN_COALESCE, key, operand->term);
 
 	if (key->kind == EXPR_VARIABLE)
@@ -187,8 +200,7 @@ translate_key(Translation *translation, Expr *expr, Pattern **input)
 							 "key");
 		*input = sparql_bind(*input, grouped->term, key);
 	}
-	grouped->operand =
-		key_operand(translation, operand, expr_variable(grouped->term), exprType((Node *) expr));
+	grouped->operand = key_operand(translation, operand, grouped);
 	return grouped;
 }
 
@@ -432,6 +444,8 @@ grouping_translate(Translation *translation, const Selection *selection, Pattern
 			return NULL;
 		all = lappend(all, key);
 		keys = list_append_unique_int(keys, key->term);
+		if (key->count != NO_VAR)
+			keys = lappend_int(keys, key->count);
 	}
 	foreach(cell, selection->aggregates)
 	{

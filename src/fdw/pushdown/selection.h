@@ -120,7 +120,7 @@ typedef struct Output
 
 	/* Positions in the solution, or NO_POSITION. */
 	int term;
-	int count; /* of the aggregated values that are not NULL; none if there always is one */
+	int count; /* of the values that are not NULL; none if there always is one, or the term tells */
 	int nans;  /* of those that are NaN, which the term leaves out */
 
 	Oid type;

@@ -176,6 +176,8 @@ row_read(const RowReader *reader, const Solutions *answer, const Term *solution,
 		}
 		else if (output->kind != OUTPUT_TERM)
 			*value = read_aggregate(reader, field, solution, isnull);
+		else if (read_count(reader, solution, output->count, 1) == 0)
+			*isnull = true;
 		else if (solutions_inline_id(answer, output->term) != UNBOUND_ID)
 			convert_inline_id(field, solutions_inline_id(answer, output->term), value, isnull);
 		else
