@@ -118,3 +118,10 @@ def test_trim_leaves_spaces_before_a_last_newline(things):
 def test_nulls_are_one_group(things, key):
     check_items(things, f"SELECT {key}, count(*) FROM {{table}} GROUP BY {key}")
     check_items(things, f"SELECT DISTINCT {key}, tag FROM {{table}}")
+
+
+@pytest.mark.parametrize("value", ["coalesce(sold, true)", "sold IS DISTINCT FROM true",
+                                   "sold = (SELECT false)", "nullif(sold, true) IS NULL"])
+def test_booleans_meet_constants(things, value):
+    check_items(things, f"SELECT count(*) FROM {{table}} WHERE {value}")
+    check_items(things, f"SELECT {value}, count(*) FROM {{table}} GROUP BY 1")

@@ -313,7 +313,7 @@ compare_test(Translation *translation, int strategy, Expr *left, Expr *right, Oi
 		return NULL;
 
 	a = operand_translate(translation, left);
-	if (a == NULL || a->value == NULL)
+	if (a == NULL || a->value == NULL || operand_is_mere_test(translation, a))
 		return NULL;
 	if (is_equality && (test = term_equality(translation, a, right)) != NULL)
 		return test;
@@ -357,6 +357,7 @@ compare_list_test(Translation *translation, Expr *left, Expr *array)
 	SparqlExpr *test;
 
 	if (operand == NULL || !are_comparable(operand->type, type) ||
+		operand_is_mere_test(translation, operand) ||
 		(type_is_moment(type) && translation_has_quirk(translation, QUIRK_DATE_ORDER)) ||
 		(type_is_float(type) && translation_has_quirk(translation, QUIRK_ROUNDS_DOUBLES)))
 		return NULL;

@@ -57,6 +57,14 @@ operand_error_if_null(Translation *translation, Operand *operand)
 	return operand;
 }
 
+/* Where a computed boolean is a number and a constant one is not, the two must never meet. */
+bool
+operand_is_mere_test(Translation *translation, const Operand *operand)
+{
+	return operand->type == NATIVE_BOOLEAN &&
+		   translation_has_quirk(translation, QUIRK_NUMERIC_BOOLEANS);
+}
+
 bool
 operand_read_call(Expr *expr, Call *call)
 {
@@ -189,7 +197,10 @@ branch_operand(Translation *translation, Expr *expr)
 {
 	Operand *operand = operand_value(translation, expr);
 
-	return operand != NULL && operand->type != NATIVE_RDFTERM ? operand : NULL;
+	if (operand == NULL || operand->type == NATIVE_RDFTERM ||
+		operand_is_mere_test(translation, operand))
+		return NULL;
+	return operand;
 }
 
 static Operand *

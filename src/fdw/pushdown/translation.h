@@ -172,6 +172,7 @@ typedef struct Call
 	Oid collation;
 } Call;
 
+extern bool operand_is_mere_test(Translation *translation, const Operand *operand);
 extern bool operand_read_call(Expr *expr, Call *call);
 
 /* Each of these knows some of the functions. */
