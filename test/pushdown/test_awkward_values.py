@@ -120,6 +120,10 @@ def test_nulls_are_one_group(things, key):
     check_items(things, f"SELECT DISTINCT {key}, tag FROM {{table}}")
 
 
+def test_an_integer_and_its_decimal_are_one_group(things):
+    check_items(things, "SELECT rank, count(*) FROM {table} WHERE rank >= 0 GROUP BY 1")
+
+
 @pytest.mark.parametrize("value", ["coalesce(sold, true)", "sold IS DISTINCT FROM true",
                                    "sold = (SELECT false)", "nullif(sold, true) IS NULL"])
 def test_booleans_meet_constants(things, value):

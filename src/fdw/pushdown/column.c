@@ -294,9 +294,13 @@ column_key(Translation *translation, const Operand *operand)
 	if (translation->is_local)
 		return local_key(operand);
 
-	/* Where terms are matched by value, any will do. */
+	/* Where terms are matched by value any will do, but for a computed 7 and 7.0. */
 	if (translation_has_quirk(translation, QUIRK_EQUALITY_REPLACES))
+	{
+		if (type_is_exact(operand->type) && value->kind != EXPR_VARIABLE)
+			return sparql_cast(type_is_integer(operand->type) ? DT_INTEGER : DT_DECIMAL, value);
 		return type_is_float(operand->type) ? NULL : value;
+	}
 
 	/* A cast may hand back its argument as it is, but a sum is always in canonical form. */
 	if (type_is_integer(operand->type))
