@@ -114,6 +114,11 @@ def test_trim_leaves_spaces_before_a_last_newline(things):
     assert counts(things, "rtrim(note)") == {"x \n": 1, " x": 1, None: 2}
 
 
+def test_an_iri_from_a_nested_optional(things):
+    assert things.value("SELECT count(*) FROM nested WHERE link = 'urn:p' OR link IS NULL") == 2
+    assert things.value("SELECT count(*) FROM nested WHERE link IS DISTINCT FROM s") == 4
+
+
 @pytest.mark.parametrize("key", ["size", "size < 2", "sold", "size, sold"])
 def test_nulls_are_one_group(things, key):
     check_items(things, f"SELECT {key}, count(*) FROM {{table}} GROUP BY {key}")
@@ -122,6 +127,11 @@ def test_nulls_are_one_group(things, key):
 
 def test_an_integer_and_its_decimal_are_one_group(things):
     check_items(things, "SELECT rank, count(*) FROM {table} WHERE rank >= 0 GROUP BY 1")
+
+
+def test_nulls_of_a_left_join_are_not_counted(things):
+    check_items(things, "SELECT count(b.size), count(b.sold), count(*) "
+                        "FROM {table} a LEFT JOIN {table} b USING (iri)")
 
 
 @pytest.mark.parametrize("value", ["coalesce(sold, true)", "sold IS DISTINCT FROM true",

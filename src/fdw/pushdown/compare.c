@@ -281,8 +281,14 @@ equality(Translation *translation, const Operand *a, const Operand *b, Expr *lef
 
 	if (!compare_choose_keys(translation, a, b, &a_key, &b_key))
 		return NULL;
+
+	/* Virtuoso's sameTerm() may be neither true nor false for a term of a nested OPTIONAL. */
 	if (a_key == KEY_TERM && b_key == KEY_TERM)
-		return test_make(expr_call2(FN_SAME_TERM, a->term, b->term), present);
+		return test_make(expr_call2(translation_has_quirk(translation, QUIRK_UNBOUND_JOINS) ?
+										FN_EQUAL :
+										FN_SAME_TERM,
+									a->term, b->term),
+						 present);
 
 	/* IRI() may fail, which is as good as false unless the test is negated. */
 	if (a_key != KEY_VALUE && !negated)

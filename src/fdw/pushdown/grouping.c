@@ -245,7 +245,9 @@ add_count(Grouping *grouping, SparqlExpr *test)
 {
 	SparqlExpr *counted = NULL;
 
-	if (test != NULL && expr_is_call(test, FN_BOUND))
+	/* Virtuoso may count an unbound variable of a nested OPTIONAL. */
+	if (test != NULL && expr_is_call(test, FN_BOUND) &&
+		!translation_has_quirk(grouping->translation, QUIRK_UNBOUND_JOINS))
 		counted = linitial(test->args);
 	else if (test != NULL)
 		counted = sparql_if(test, expr_integer(1), translation_null(grouping->translation));

@@ -172,14 +172,14 @@ hide_second_list(List **listed, SparqlExpr *test)
 		((SparqlExpr *) lsecond(test->args))->kind != EXPR_CONSTANT)
 		return;
 	if (list_member_int(*listed, tested->var))
-	{
 		linitial(test->args) = expr_call2(FN_COALESCE, tested, sparql_text(""));
-
-		/* Its sameTerm() of a computed IRI is neither true nor false. */
-		if (test->builtin == FN_SAME_TERM)
-			test->builtin = FN_EQUAL;
-	}
 	*listed = lappend_int(*listed, tested->var);
+}
+
+static bool
+is_constant_iri(const SparqlExpr *expr)
+{
+	return expr->kind == EXPR_CONSTANT && expr->term.kind == TERM_IRI;
 }
 
 static SparqlExpr *
@@ -194,6 +194,10 @@ mend_expr(Mutator *mutator, const SparqlExpr *expr)
 	copy = mutate_expr_children(mutator, expr);
 	if (expr_is_call(copy, FN_IN) || expr_is_call(copy, FN_SAME_TERM))
 		hide_second_list(mutator->arg, copy);
+
+	/* Its sameTerm() never finds an IRI that is computed, or comes from a nested OPTIONAL. */
+	if (expr_is_call(copy, FN_SAME_TERM) && is_constant_iri(lsecond(copy->args)))
+		copy->builtin = FN_EQUAL;
 	return sparql_fold(copy);
 }
 
