@@ -106,20 +106,10 @@ sparql_replace(SparqlExpr *text, const char *regex, const char *replacement)
 	return sparql_call3(FN_REPLACE, text, sparql_text(regex), sparql_text(replacement));
 }
 
-/* Some endpoints miss text beyond ASCII in IN, though not in the comparisons that define it. */
 SparqlExpr *
 sparql_in(SparqlExpr *value, List *elements)
 {
-	List *equalities = NIL;
-	bool is_ascii = true;
-	ListCell *cell;
-
-	foreach(cell, elements)
-	{
-		is_ascii &= !is_literal_beyond_ascii(lfirst(cell));
-		equalities = lappend(equalities, expr_call2(FN_EQUAL, value, lfirst(cell)));
-	}
-	return is_ascii ? expr_call(FN_IN, lcons(value, list_copy(elements))) : expr_or(equalities);
+	return expr_call(FN_IN, lcons(value, list_copy(elements)));
 }
 
 SparqlExpr *
