@@ -463,3 +463,9 @@ def test_virtuoso_keeps_two_kinds_of_string_and_rounds_doubles(module_db, virtuo
     virtuoso.load("<urn:cy> a <urn:Person> ; <urn:height> 1e0, 0.999997e0 .", "urn:writes")
     db.execute("UPDATE person SET height = 2 WHERE height = 1")
     assert db.column("SELECT height FROM person ORDER BY 1") == [0.999997, 2]
+
+    db.execute("DELETE FROM person")
+    db.execute("ALTER FOREIGN TABLE person ALTER height TYPE numeric")
+    virtuoso.load('<urn:di> a <urn:Person> ; <urn:height> 0.12345678901234567 .', "urn:writes")
+    db.execute("UPDATE person SET height = 3")
+    assert db.column("SELECT height FROM person") == [3]

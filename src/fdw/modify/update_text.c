@@ -19,6 +19,9 @@
 /* What an endpoint with QUIRK_ROUNDS_DOUBLES shows. */
 #define SHOWN_DIGITS 6
 
+/* It rounds decimals to 15 places, and drops last zeros.  A pattern for each would be too slow. */
+#define DOUBTFUL_SCALE 14
+
 static QuadPattern *
 quad_with_object(const Term *quad, Atom object)
 {
@@ -44,9 +47,37 @@ rounding_bound(double shown, int side)
 	return shown + side * pow(10, floor(log10(fabs(neighbour))) + 1 - SHOWN_DIGITS) / 2;
 }
 
-/* DELETE { s p ?o } WHERE { s p ?o }, for each ?o of the datatype that rounds to the number. */
+static int
+scale_of(Str numeral)
+{
+	const char *point = memchr(numeral.data, '.', numeral.len);
+
+	return point != NULL ? (int) (numeral.data + numeral.len - point) - 1 : 0;
+}
+
+/* The test for all that is shown as the object, if DELETE DATA might miss that.  Else NULL. */
+static SparqlExpr *
+test_of_lookalikes(const Term *object, VarId var)
+{
+	Value value;
+
+	value_from_term(object, &value);
+	if (value.kind == VALUE_DECIMAL && scale_of(object->text) >= DOUBTFUL_SCALE)
+		return expr_call2(FN_EQUAL, expr_call1(FN_STR, expr_variable(var)),
+						  expr_string(object->text));
+
+	/* To delete NaN or an infinity by a pattern can break Virtuoso's indexes. */
+	if ((value.kind != VALUE_FLOAT && value.kind != VALUE_DOUBLE) || !isfinite(value.real) ||
+		value.real == 0)
+		return NULL;
+	return expr_and(
+		list_make2(compare_to_double(FN_GREATER_OR_EQUAL, var, rounding_bound(value.real, -1)),
+				   compare_to_double(FN_LESS_OR_EQUAL, var, rounding_bound(value.real, 1))));
+}
+
+/* DELETE { s p ?o } WHERE { s p ?o }, for each ?o of the datatype that passes the test. */
 static UpdateOperation *
-delete_rounded(const Term *quad, double shown, VarId var)
+delete_matching(const Term *quad, SparqlExpr *test, VarId var)
 {
 	UpdateOperation *operation = update_operation_make(UPDATE_MODIFY);
 	QuadPattern *matched = quad_with_object(quad, atom_variable(var));
@@ -58,19 +89,8 @@ delete_rounded(const Term *quad, double shown, VarId var)
 	if (quad_pattern_has_graph(matched))
 		where = pattern_graph(where, matched->graph);
 	operation->delete_quads = list_make1(matched);
-	operation->where = pattern_filter(
-		where,
-		expr_and(list_make3(has_datatype,
-							compare_to_double(FN_GREATER_OR_EQUAL, var, rounding_bound(shown, -1)),
-							compare_to_double(FN_LESS_OR_EQUAL, var, rounding_bound(shown, 1)))));
+	operation->where = pattern_filter(where, expr_and(lcons(has_datatype, expr_conjuncts(test))));
 	return operation;
-}
-
-static bool
-may_be_rounded(RemoteServer *server, const Value *value)
-{
-	return (value->kind == VALUE_FLOAT || value->kind == VALUE_DOUBLE) && isfinite(value->real) &&
-		   value->real != 0 && remote_server_has_quirk(server, QUIRK_ROUNDS_DOUBLES);
 }
 
 char *
@@ -79,6 +99,8 @@ update_text(RemoteServer *server, List *deleted, List *inserted)
 	UpdateOperation *deletion = update_operation_make(UPDATE_DELETE_DATA);
 	UpdateOperation *insertion = update_operation_make(UPDATE_INSERT_DATA);
 	VarTable *vars = vars_create();
+	VarId var = vars_intern(vars, STR("o"));
+	bool rounds = remote_server_has_quirk(server, QUIRK_ROUNDS_DOUBLES);
 	List *operations = NIL;
 	ListCell *cell;
 
@@ -86,13 +108,11 @@ update_text(RemoteServer *server, List *deleted, List *inserted)
 	{
 		const Term *quad = lfirst(cell);
 		Term object = quad[QUAD_OBJECT];
-		Value value;
+		SparqlExpr *test = rounds ? test_of_lookalikes(&object, var) : NULL;
 
-		value_from_term(&object, &value);
-		if (may_be_rounded(server, &value))
+		if (test != NULL)
 		{
-			operations =
-				lappend(operations, delete_rounded(quad, value.real, vars_intern(vars, STR("o"))));
+			operations = lappend(operations, delete_matching(quad, test, var));
 			continue;
 		}
 		deletion->delete_quads =
