@@ -139,3 +139,11 @@ def test_nulls_of_a_left_join_are_not_counted(things):
 def test_booleans_meet_constants(things, value):
     check_items(things, f"SELECT count(*) FROM {{table}} WHERE {value}")
     check_items(things, f"SELECT {value}, count(*) FROM {{table}} GROUP BY 1")
+
+
+@pytest.mark.parametrize("order", ["", "DESC", "NULLS FIRST", "DESC NULLS LAST"])
+def test_a_sort_key_that_a_parameter_makes_constant(things, order):
+    check_items(things, "SELECT coalesce(size, (SELECT 2)), tag FROM {table} "
+                        f"ORDER BY 1 {order}, 2 LIMIT 12")
+    check_items(things, "SELECT coalesce(size, (SELECT 2)), count(*) FROM {table} "
+                        f"GROUP BY 1 ORDER BY 1 {order} LIMIT 2")

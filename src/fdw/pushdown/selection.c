@@ -182,8 +182,11 @@ translate_rows(Translation *translation, const Selection *selection, List *targe
 }
 
 static OrderKey *
-flag_key(SparqlExpr *test, bool true_first)
+flag_key(Translation *translation, SparqlExpr *test, bool true_first)
 {
+	/* If Virtuoso works out a key in advance, it takes an integer for the position of a column. */
+	if (!translation_has_errors(translation))
+		return order_key_make(sparql_if(test, sparql_text("1"), sparql_text("0")), true_first);
 	return order_key_make(sparql_if(test, expr_integer(1), expr_integer(0)), true_first);
 }
 
@@ -202,9 +205,10 @@ translate_sort_key(Translation *translation, const SortKey *key)
 	/* To SPARQL, NULL is the least of values. */
 	if (operand->present != NULL &&
 		(key->nulls_first == key->descending || !translation_has_errors(translation)))
-		keys = lappend(keys, flag_key(operand->present, !key->nulls_first));
+		keys = lappend(keys, flag_key(translation, operand->present, !key->nulls_first));
 	if (operand->nan != NULL && !translation->is_local)
-		keys = lappend(keys, flag_key(translation_or_false(
+		keys = lappend(keys, flag_key(translation,
+									  translation_or_false(
 										  translation, sparql_both(operand->present, operand->nan)),
 									  key->descending));
 	keys = lappend(
