@@ -445,6 +445,19 @@ def test_what_an_endpoint_cannot_take(remote, oxigraph):
     assert updates(oxigraph) == []
 
 
+@pytest.mark.parametrize("text, datatype", [("INF", "double"), ("P1D", "duration")])
+def test_what_virtuoso_would_not_remove_is_refused(module_db, virtuoso, text, datatype):
+    db = set_up(module_db, f"OPTIONS (endpoint '{virtuoso.union_url}', "
+                           f"update_endpoint '{virtuoso.union_url}')")
+    db.execute(f"ALTER FOREIGN TABLE person OPTIONS (graph '<urn:{datatype}>'), "
+               "ADD odd text OPTIONS (predicate '<urn:odd>')")
+    virtuoso.load(f'<urn:eve> a <urn:Person> ; <urn:odd> "{text}"^^'
+                  f"<http://www.w3.org/2001/XMLSchema#{datatype}> .", f"urn:{datatype}")
+    assert db.error("UPDATE person SET odd = NULL").pgcode == "0A000"
+    db.execute("UPDATE person SET age = 1")
+    assert db.column("SELECT age FROM person") == [1]
+
+
 def test_virtuoso_keeps_two_kinds_of_string_and_rounds_doubles(module_db, virtuoso):
     virtuoso.clear("urn:writes")
     db = set_up(module_db, f"OPTIONS (endpoint '{virtuoso.union_url}', "

@@ -10,6 +10,7 @@
 #include "fdw/modify.h"
 #include "fdw/modify/pending.h"
 #include "fdw/modify/sink.h"
+#include "fdw/modify/update_text.h"
 #include "fdw/quad_spool.h"
 #include "remote/client.h"
 #include "store/write.h"
@@ -125,6 +126,7 @@ sink_delete(Sink *sink, const Term quad[QUAD_WIDTH])
 		return;
 	}
 	check_remote_quad(sink, quad);
+	update_text_check_deletion(sink->server, &quad[QUAD_OBJECT]);
 	pending_delete(sink->pending, quad, sink->estate->es_output_cid);
 }
 

@@ -65,10 +65,7 @@ test_of_lookalikes(const Term *object, VarId var)
 	if (value.kind == VALUE_DECIMAL && scale_of(object->text) >= DOUBTFUL_SCALE)
 		return expr_call2(FN_EQUAL, expr_call1(FN_STR, expr_variable(var)),
 						  expr_string(object->text));
-
-	/* To delete NaN or an infinity by a pattern can break Virtuoso's indexes. */
-	if ((value.kind != VALUE_FLOAT && value.kind != VALUE_DOUBLE) || !isfinite(value.real) ||
-		value.real == 0)
+	if ((value.kind != VALUE_FLOAT && value.kind != VALUE_DOUBLE) || value.real == 0)
 		return NULL;
 	return expr_and(
 		list_make2(compare_to_double(FN_GREATER_OR_EQUAL, var, rounding_bound(value.real, -1)),
@@ -91,6 +88,28 @@ delete_matching(const Term *quad, SparqlExpr *test, VarId var)
 	operation->delete_quads = list_make1(matched);
 	operation->where = pattern_filter(where, expr_and(lcons(has_datatype, expr_conjuncts(test))));
 	return operation;
+}
+
+/* Virtuoso shows a duration as a number.  To delete NaN or INF by a pattern can break its indexes.
+ */
+void
+update_text_check_deletion(RemoteServer *server, const Term *object)
+{
+	bool is_duration = object->datatype == DT_DURATION ||
+					   object->datatype == DT_DAY_TIME_DURATION ||
+					   object->datatype == DT_YEAR_MONTH_DURATION;
+	Value value;
+
+	value_from_term(object, &value);
+	if ((is_duration ||
+		 (value_is_numeric(&value) && !value_is_exact(&value) && !isfinite(value.real))) &&
+		remote_server_has_quirk(server, QUIRK_ROUNDS_DOUBLES))
+		ereport(
+			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			errmsg("cannot remove %s at this endpoint", term_to_cstring(object)),
+			errdetail("Virtuoso does not find a duration, NaN or an infinity by what it shows."),
+			errhint("Remove the triple with the endpoint's own tools, or use a table without "
+					"that column."));
 }
 
 char *

@@ -10,4 +10,7 @@
 /* The lists hold arrays of Term by QuadPosition, the deleted ones as the endpoint showed them. */
 extern char *update_text(RemoteServer *server, List *deleted, List *inserted);
 
+/* Raises an error for an object that the endpoint would take a request to delete, and keep. */
+extern void update_text_check_deletion(RemoteServer *server, const Term *object);
+
 #endif
