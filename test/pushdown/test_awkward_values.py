@@ -17,7 +17,7 @@ GRAPH = """
 """ + "".join(
     f":item{n} a :Item" + "".join(f"; :tag {tag}" for tag in range(n % 3))
     + f"; :size {n % 4}" * (n % 5 < 3) + f"; :sold {'true' if n % 4 else 'false'}" * (n % 2 == 0)
-    + f"; :rank {RANKS[n % 7]} .\n" for n in range(30))
+    + f"; :shelf :shelf{n % 3}" * (n % 7 < 4) + f"; :rank {RANKS[n % 7]} .\n" for n in range(30))
 
 ITEMS = """
 CREATE FOREIGN TABLE tagged (
@@ -25,6 +25,7 @@ CREATE FOREIGN TABLE tagged (
   tag  integer OPTIONS (predicate '<urn:tag>', datatype 'xsd:integer'),
   size integer OPTIONS (predicate '<urn:size>', datatype 'xsd:integer'),
   rank integer OPTIONS (predicate '<urn:rank>'),
+  shelf text   OPTIONS (predicate '<urn:shelf>', kind 'iri'),
   sold boolean OPTIONS (predicate '<urn:sold>')
 ) SERVER {server} OPTIONS (class '<urn:Item>');
 CREATE FOREIGN TABLE nested (s text, link text OPTIONS (kind 'iri'))
@@ -119,10 +120,18 @@ def test_an_iri_from_a_nested_optional(things):
     assert things.value("SELECT count(*) FROM nested WHERE link IS DISTINCT FROM s") == 4
 
 
-@pytest.mark.parametrize("key", ["size", "size < 2", "sold", "size, sold"])
+@pytest.mark.parametrize("key", ["size", "size < 2", "sold", "size, sold", "shelf", "shelf, size"])
 def test_nulls_are_one_group(things, key):
     check_items(things, f"SELECT {key}, count(*) FROM {{table}} GROUP BY {key}")
     check_items(things, f"SELECT DISTINCT {key}, tag FROM {{table}}")
+
+
+@pytest.mark.parametrize("rest", [
+    "HAVING shelf IS NULL OR count(*) > 8", "HAVING shelf LIKE 'urn:%' OR count(*) = 1",
+    'ORDER BY shelf COLLATE "C" DESC LIMIT 2',
+    'ORDER BY shelf COLLATE "C" DESC NULLS LAST LIMIT 2'])
+def test_the_group_of_a_missing_iri_is_null(things, rest):
+    check_items(things, f"SELECT shelf, count(*) FROM {{table}} GROUP BY shelf {rest}")
 
 
 def test_an_integer_and_its_decimal_are_one_group(things):

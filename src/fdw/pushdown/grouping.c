@@ -126,6 +126,8 @@ key_operand(Translation *translation, const Operand *input, const Grouped *group
 
 	if (grouped->count != NO_VAR)
 		operand->present = expr_call2(FN_GREATER, expr_variable(grouped->count), expr_integer(0));
+	else if (grouped->nothing_is_null)
+		operand->present = expr_call2(FN_NOT_EQUAL, key, expr_constant(encoding_nothing()));
 	else if (input->present != NULL)
 		operand->present = expr_call1(FN_BOUND, key);
 	if (input->nan != NULL)
@@ -164,6 +166,26 @@ unless_null(Translation *translation, SparqlExpr *test, SparqlExpr *value)
 	return sparql_if(test, value, translation_null(translation));
 }
 
+/*
+ * Virtuoso makes several groups of an unbound key, so NULL gets a filler.  Among nodes that can be
+ * one that no graph has.  Otherwise a second key tells it from a value, at twice the cost.
+ */
+static SparqlExpr *
+fill_null_key(Translation *translation, Grouped *grouped, const Operand *operand, SparqlExpr *key,
+			  Pattern **input)
+{
+	if (key == operand->term && (operand->shape.kinds & KINDS_LITERAL) == 0)
+	{
+		grouped->nothing_is_null = true;
+		return expr_call2(FN_COALESCE, key, expr_constant(encoding_nothing()));
+	}
+	grouped->count = translation_new_var(translation, "present");
+	*input = sparql_bind(*input, grouped->count,
+						 sparql_if(operand->present, expr_integer(1), expr_integer(0)));
+	return sparql_if(operand->present, key,
+					 operand->type > NATIVE_TEXT ? expr_integer(0) : sparql_text(""));
+}
+
 static Grouped *
 translate_key(Translation *translation, Expr *expr, Pattern **input)
 {
@@ -175,15 +197,8 @@ translate_key(Translation *translation, Expr *expr, Pattern **input)
 	if (key == NULL || !text_is_deterministic(exprCollation((Node *) expr)))
 		return NULL;
 
-	/* Virtuoso makes several groups of an unbound key, so a second key tells NULL from a filler. */
 	if (!translation_has_errors(translation) && operand->present != NULL)
-	{
-		grouped->count = translation_new_var(translation, "present");
-		*input = sparql_bind(*input, grouped->count,
-							 sparql_if(operand->present, expr_integer(1), expr_integer(0)));
-		key = sparql_if(operand->present, key,
-						operand->type > NATIVE_TEXT ? expr_integer(0) : sparql_text(""));
-	}
+		key = fill_null_key(translation, grouped, operand, key, input);
 
 	/* A term that does not fit then comes back as a key, to be reported. */
 	if (translation_has_errors(translation) && !translation->is_local && operand->term != NULL &&

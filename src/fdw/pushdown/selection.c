@@ -357,6 +357,7 @@ project_grouped(Translation *translation, Expr *target, Pattern **pattern, List 
 	output->nans = project(projection, grouped->nans);
 	output->type = exprType((Node *) target);
 	output->typmod = grouped->typmod;
+	output->nothing_is_null = grouped->nothing_is_null;
 	output->name = column != NULL ? translation_column(translation, column)->name :
 									vars_name(translation->vars, grouped->term);
 	return output;

@@ -127,7 +127,8 @@ typedef struct Output
 	int32 typmod;
 	const char *name;
 	bool null_on_error;
-	bool may_be_absent; /* an outer join can make it NULL, whatever its domain says */
+	bool may_be_absent;	  /* an outer join can make it NULL, whatever its domain says */
+	bool nothing_is_null; /* the term for NULL is encoding_nothing() */
 } Output;
 
 #define NO_KEY (-1)

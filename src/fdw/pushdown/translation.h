@@ -98,6 +98,7 @@ typedef struct Grouped
 	VarId count;
 	VarId nans;
 	int32 typmod;
+	bool nothing_is_null; /* as in Output */
 } Grouped;
 
 typedef struct Translation

@@ -60,6 +60,7 @@ move_output(Tape *tape, void *item)
 	output->name = move_string(tape, output->name);
 	output->null_on_error = move_int(tape, output->null_on_error);
 	output->may_be_absent = move_int(tape, output->may_be_absent);
+	output->nothing_is_null = move_int(tape, output->nothing_is_null);
 }
 
 static void

@@ -118,6 +118,18 @@ read_aggregate(const RowReader *reader, const Field *field, const Term *solution
 	return DirectFunctionCall2(numeric_div, value, NumericGetDatum(int64_to_numeric(count)));
 }
 
+/* A group's key may have a term in the place of NULL. */
+static bool
+is_filled_null(const RowReader *reader, const Output *output, const Term *solution)
+{
+	Term nothing;
+
+	if (!output->nothing_is_null)
+		return read_count(reader, solution, output->count, 1) == 0;
+	nothing = encoding_nothing();
+	return term_equal(&solution[output->term], &nothing);
+}
+
 static void
 convert_term(const Field *field, const Term *term, Datum *value, bool *isnull)
 {
@@ -176,7 +188,7 @@ row_read(const RowReader *reader, const Solutions *answer, const Term *solution,
 		}
 		else if (output->kind != OUTPUT_TERM)
 			*value = read_aggregate(reader, field, solution, isnull);
-		else if (read_count(reader, solution, output->count, 1) == 0)
+		else if (is_filled_null(reader, output, solution))
 			*isnull = true;
 		else if (solutions_inline_id(answer, output->term) != UNBOUND_ID)
 			convert_inline_id(field, solutions_inline_id(answer, output->term), value, isnull);
