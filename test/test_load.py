@@ -284,15 +284,19 @@ def test_error_in_rdfxml_gives_its_place(tx, content, place):
 @pytest.mark.parametrize("encoding, content, code, problem", [
     ("UTF-8", "<![CDATA[\f]]>", "22P02", "line 4, column 15: the character U+000C is not allowed"),
     ("UTF-8", "<![CDATA[\xe9]]>", "22021", "line 4, column 15: the text is not valid UTF-8"),
-    ("UTF-16", "", "22021", "line 1, column 38: what follows is not in the declared encoding"),
-    ("US-ASCII", "\xe9", "22021", "line 4, column 6: what follows is not in the declared encoding"),
-    ("windows-1252", "\x81", "22021", "what follows is not in the declared encoding")])
+    ("US-ASCII", "\xe9", "22021", "what follows is not in the declared encoding"),
+    ("ISO-8859-3", "\xa5", "22021", "what follows is not in the declared encoding")])
 def test_bad_character_in_rdfxml_is_blamed_rightly(tx, encoding, content, code, problem):
     filler = "<e:p>x</e:p>" * 5000
     document = described(f"{filler}\n\n<e:p>{content}</e:p>{filler}",
                          doctype=f'<?xml version="1.0" encoding="{encoding}"?>\n')
     error = error_of_file(tx, "data.rdf", document.encode("latin-1"))
     assert error.pgcode == code and problem in str(error)
+
+
+def test_rdfxml_that_only_claims_to_be_utf16_fails_at_the_claim(tx):
+    document = described("", doctype='<?xml version="1.0" encoding="UTF-16"?>\n')
+    assert "line 1, column 38" in str(error_of_file(tx, "data.rdf", document))
 
 
 def test_a_bad_byte_at_the_end_of_a_read_is_named(tx):

@@ -274,7 +274,8 @@ blame_declared_encoding(XmlEvents *events)
 	set_fault(events, "what follows is not in the declared encoding");
 }
 
-/* libxml2 says that a CDATA section is not UTF-8 for any character that XML forbids. */
+/* libxml2 says that a CDATA section is not UTF-8, or not finished, for any character that XML
+ * forbids. */
 static void
 blame_character(XmlEvents *events, const char *message)
 {
@@ -293,6 +294,14 @@ blame_character(XmlEvents *events, const char *message)
 	set_fault(events, message);
 }
 
+static bool
+is_converting(const XmlEvents *events)
+{
+	const xmlParserInputBuffer *buffer = events->parser->input->buf;
+
+	return buffer != NULL && buffer->encoder != NULL;
+}
+
 /* Conversion from ASCII stops at a bad byte without a word. */
 static bool
 is_conversion_stuck(const XmlEvents *events)
@@ -308,6 +317,7 @@ on_error(void *arg, XmlErrorPointer error)
 {
 	XmlEvents *events = arg;
 	const char *message = error->message ? error->message : "malformed XML";
+	const xmlParserInput *input = events->parser->input;
 	bool is_cut = error->code == XML_ERR_DOCUMENT_END && (events->depth > 0 || !events->has_root);
 
 	/* A namespace is an IRI, where libxml2 wants a URI.  An unknown entity would be left out. */
@@ -316,9 +326,11 @@ on_error(void *arg, XmlErrorPointer error)
 		return;
 
 	if (error->code == XML_I18N_CONV_FAILED || strstr(message, "labelled UTF-16") != NULL ||
+		(error->code == XML_ERR_INVALID_ENCODING && is_converting(events)) ||
 		(is_cut && is_conversion_stuck(events)))
 		blame_declared_encoding(events);
-	else if (error->code == XML_ERR_INVALID_ENCODING || strstr(message, "proper UTF-8") != NULL)
+	else if (error->code == XML_ERR_INVALID_ENCODING || strstr(message, "proper UTF-8") != NULL ||
+			 (error->code == XML_ERR_CDATA_NOT_FINISHED && input->cur < input->end))
 		blame_character(events, message);
 	else if (error->code == XML_ERR_ENTITY_LOOP)
 		set_fault(events, "entities refer to themselves, or expand to too much text");
