@@ -150,19 +150,6 @@ substitute_keys(Substitution *substitution, Pattern *group)
 						 list_make1_int(key), group->aggregates);
 }
 
-/* A constant key orders nothing, and some endpoints take a number for that of a column. */
-static Pattern *
-without_constant_keys(const Pattern *order)
-{
-	List *keys = NIL;
-	ListCell *cell;
-
-	foreach(cell, order->order)
-		if (((OrderKey *) lfirst(cell))->expr->kind != EXPR_CONSTANT)
-			keys = lappend(keys, lfirst(cell));
-	return pattern_order(pattern_input(order), keys);
-}
-
 static Pattern *
 value_as_pattern(const Substitution *substitution, VarId var)
 {
@@ -224,7 +211,7 @@ substitute_pattern(Mutator *mutator, const Pattern *original)
 		case PATTERN_GROUP:
 			return substitute_keys(substitution, pattern);
 		case PATTERN_ORDER:
-			return without_constant_keys(pattern);
+			return pattern_without_constant_keys(pattern);
 		case PATTERN_PROJECT:
 			pattern->vars = without_bound(substitution, pattern->vars);
 			return pattern;

@@ -427,6 +427,18 @@ pattern_order(Pattern *input, List *keys)
 }
 
 Pattern *
+pattern_without_constant_keys(const Pattern *order)
+{
+	List *keys = NIL;
+	ListCell *cell;
+
+	foreach(cell, order->order)
+		if (((OrderKey *) lfirst(cell))->expr->kind != EXPR_CONSTANT)
+			keys = lappend(keys, lfirst(cell));
+	return pattern_order(pattern_input(order), keys);
+}
+
+Pattern *
 pattern_slice(Pattern *input, int64 offset, int64 limit)
 {
 	Pattern *pattern;

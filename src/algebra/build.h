@@ -63,6 +63,9 @@ extern Pattern *pattern_project(Pattern *input, List *vars);
 extern Pattern *pattern_distinct(Pattern *input);
 extern Pattern *pattern_reduced(Pattern *input);
 
+/* A constant key orders nothing, and some endpoints take a number for that of a column. */
+extern Pattern *pattern_without_constant_keys(const Pattern *order);
+
 /* With no condition, keys or bounds, these return the input.  Filters merge, as do slices. */
 extern Pattern *pattern_filter(Pattern *input, SparqlExpr *condition);
 extern Pattern *pattern_order(Pattern *input, List *keys);

@@ -274,8 +274,7 @@ blame_declared_encoding(XmlEvents *events)
 	set_fault(events, "what follows is not in the declared encoding");
 }
 
-/* libxml2 says that a CDATA section is not UTF-8, or not finished, for any character that XML
- * forbids. */
+/* For any character that XML forbids, libxml2 calls a CDATA section not UTF-8, or unfinished. */
 static void
 blame_character(XmlEvents *events, const char *message)
 {

@@ -77,14 +77,6 @@ collect_candidates(const Formula *formula, VarId *var, List **constants)
 	return true;
 }
 
-static void
-join_with_candidates(Logical *block, Tail *filter, VarId var, TermId *ids, int count)
-{
-	count = id_set_make(ids, count)->count;
-	block->inputs = lappend(block->inputs, logical_values(list_make1_int(var), ids, count));
-	filter->selectivity = 1;
-}
-
 void
 equality_join_constants(Logical *block, Tail *filter)
 {
@@ -98,7 +90,8 @@ equality_join_constants(Logical *block, Tail *filter)
 	ids = palloc(list_length(constants) * sizeof(TermId));
 	foreach(cell, constants)
 		ids[foreach_current_index(cell)] = ((Formula *) lfirst(cell))->id;
-	join_with_candidates(block, filter, var, ids, list_length(constants));
+	block->inputs = lappend(block->inputs, logical_value_set(var, ids, list_length(constants)));
+	filter->selectivity = 1;
 }
 
 void

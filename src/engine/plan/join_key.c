@@ -32,12 +32,12 @@ has_few_rows(Execution *exec, const List *members)
 	return true;
 }
 
-/* A variable that the members leave unbound gives no key, but another formula might give a wrong
- * one. */
+/* Where the members leave a variable unbound it gives no key, but a call might give a wrong one. */
 static bool
 members_can_compute(const Logical *block, const Formula *formula)
 {
-	return formula->kind == FORMULA_VARIABLE || block_members_bind(block, formula->mentions);
+	return formula->kind == FORMULA_VARIABLE ||
+		   (!bms_is_empty(formula->mentions) && block_members_bind(block, formula->mentions));
 }
 
 static Formula *
@@ -72,13 +72,17 @@ has_service(const Logical *block)
 bool
 join_key_members(Execution *exec, Logical *block, Formula *left, Formula *right, bool by_value)
 {
-	List *left_members = block_connected_members(block, left->mentions);
-	List *right_members = block_connected_members(block, right->mentions);
+	List *left_members;
+	List *right_members;
 	VarId key;
 
+	if (!members_can_compute(block, left) || !members_can_compute(block, right) ||
+		has_service(block))
+		return false;
+	left_members = block_connected_members(block, left->mentions);
+	right_members = block_connected_members(block, right->mentions);
 	if (left_members == NIL || right_members == NIL ||
-		list_member_ptr(right_members, linitial(left_members)) || has_service(block) ||
-		!members_can_compute(block, left) || !members_can_compute(block, right))
+		list_member_ptr(right_members, linitial(left_members)))
 		return false;
 	if (has_few_rows(exec, right_members))
 		return false;

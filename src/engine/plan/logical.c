@@ -109,6 +109,12 @@ logical_values(List *vars, TermId *cells, int nrows)
 }
 
 Logical *
+logical_value_set(VarId var, TermId *ids, int count)
+{
+	return logical_values(list_make1_int(var), ids, id_set_make(ids, count)->count);
+}
+
+Logical *
 logical_union(List *inputs)
 {
 	Logical *node = logical_make(LOGICAL_UNION);

@@ -161,6 +161,9 @@ extern Logical *logical_order(Logical *input, List *keys);
 extern Logical *logical_distinct(Logical *input, List *vars);
 extern Logical *logical_slice(Logical *input, int64 offset, int64 limit);
 
+/* VALUES of one variable, with each of the ids once.  It sorts them in place. */
+extern Logical *logical_value_set(VarId var, TermId *ids, int count);
+
 /* For block.c.  logical_absorb() takes in the variables that something inside it mentions. */
 extern Logical *logical_make(LogicalKind kind);
 extern void logical_absorb(Logical *node, const Logical *inner);

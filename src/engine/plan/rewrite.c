@@ -135,8 +135,7 @@ copy_values_into(Logical *node, const Logical *values)
 		ids = memcpy(palloc(size),
 					 values->cells + (Size) foreach_current_index(cell) * values->nrows, size);
 		linitial(node->inputs) =
-			block_join(logical_input(node), logical_values(list_make1_int(var), ids,
-														   id_set_make(ids, values->nrows)->count));
+			block_join(logical_input(node), logical_value_set(var, ids, values->nrows));
 	}
 }
 

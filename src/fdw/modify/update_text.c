@@ -90,8 +90,7 @@ delete_matching(const Term *quad, SparqlExpr *test, VarId var)
 	return operation;
 }
 
-/* Virtuoso shows a duration as a number.  To delete NaN or INF by a pattern can break its indexes.
- */
+/* Virtuoso shows a duration as a number, and deleting NaN or INF can break its indexes. */
 void
 update_text_check_deletion(RemoteServer *server, const Term *object)
 {

@@ -306,6 +306,7 @@ compare_test(Translation *translation, int strategy, Expr *left, Expr *right, Oi
 			 bool negated)
 {
 	bool is_equality = strategy == BTEqualStrategyNumber;
+	bool may_be_infinite;
 	Test *test;
 	Operand *a;
 	Operand *b;
@@ -324,8 +325,9 @@ compare_test(Translation *translation, int strategy, Expr *left, Expr *right, Oi
 	if (is_equality && (test = term_equality(translation, a, right)) != NULL)
 		return test;
 
-	b = infinity_is_possible(right) ? operand_of_outside_value(translation, right) :
-									  operand_translate(translation, right);
+	may_be_infinite = infinity_is_possible(right);
+	b = may_be_infinite ? operand_of_outside_value(translation, right) :
+						  operand_translate(translation, right);
 	if (b == NULL || b->value == NULL || b->approximate || !are_comparable(a->type, b->type) ||
 		(a->approximate && !is_short_constant(b)))
 		return NULL;
@@ -342,7 +344,7 @@ compare_test(Translation *translation, int strategy, Expr *left, Expr *right, Oi
 		test = test_make(compare_values(translation, strategy, a, b),
 						 sparql_both(a->present, b->present));
 
-	if (!translation->is_local && infinity_is_possible(right))
+	if (may_be_infinite && !translation->is_local)
 		test->holds = infinity_mend_comparison(translation, test->holds, strategy, a, right);
 	if (type_is_moment(a->type) && strategy >= BTEqualStrategyNumber && !negated &&
 		translation_as_constant(right) != NULL &&

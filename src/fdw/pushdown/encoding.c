@@ -173,8 +173,8 @@ is_infinite_moment(NativeType type, Datum value)
 }
 
 /*
- * The infinities have no terms.  Locally a time that no data reaches compares as they do.  For an
- * endpoint any time will do, since infinity_mend_comparison() leaves it out of the answer.
+ * The infinities have no terms, but a time that no data reaches compares as they do.  An endpoint
+ * is never sent one: see infinity_mend_comparison().
  */
 static Term
 encode_moment(const Encoding *encoding, NativeType type, Datum value)
@@ -191,10 +191,9 @@ encode_moment(const Encoding *encoding, NativeType type, Datum value)
 		timestamp = DatumGetTimestamp(value);
 
 	if (TIMESTAMP_IS_NOBEGIN(timestamp))
-		timestamp = encoding->is_local ? MIN_TIMESTAMP : FIRST_PORTABLE_DAY * USECS_PER_DAY;
+		timestamp = MIN_TIMESTAMP;
 	else if (TIMESTAMP_IS_NOEND(timestamp))
-		timestamp =
-			(encoding->is_local ? END_TIMESTAMP : (LAST_PORTABLE_DAY + 1) * USECS_PER_DAY) - 1;
+		timestamp = END_TIMESTAMP - 1;
 
 	if (!encoding->is_local || type == NATIVE_TIMESTAMPTZ)
 		return datum_to_term(datum_converter(TIMESTAMPTZOID, -1), TimestampGetDatum(timestamp));

@@ -44,8 +44,7 @@ typedef struct Encoding
  */
 extern Term encoding_apply(const Encoding *encoding, Datum value);
 
-/* The distinct terms of an array's elements, as a list of Term.  NULL and infinite times have none.
- */
+/* The distinct terms of an array's elements, but for NULLs and infinite times: a list of Term. */
 extern List *encoding_apply_to_array(const Encoding *encoding, Datum array);
 
 /* Would an endpoint compute with this value as PostgreSQL does, and does it equal itself? */

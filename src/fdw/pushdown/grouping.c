@@ -174,6 +174,8 @@ static SparqlExpr *
 fill_null_key(Translation *translation, Grouped *grouped, const Operand *operand, SparqlExpr *key,
 			  Pattern **input)
 {
+	if (operand->present == NULL)
+		return key;
 	if (key == operand->term && (operand->shape.kinds & KINDS_LITERAL) == 0)
 	{
 		grouped->nothing_is_null = true;
@@ -197,13 +199,13 @@ translate_key(Translation *translation, Expr *expr, Pattern **input)
 	if (key == NULL || !text_is_deterministic(exprCollation((Node *) expr)))
 		return NULL;
 
-	if (!translation_has_errors(translation) && operand->present != NULL)
+	if (!translation_has_errors(translation))
 		key = fill_null_key(translation, grouped, operand, key, input);
-
-	/* A term that does not fit then comes back as a key, to be reported. */
-	if (translation_has_errors(translation) && !translation->is_local && operand->term != NULL &&
-		operand->type > NATIVE_TEXT)
+	else if (!translation->is_local && operand->term != NULL && operand->type > NATIVE_TEXT)
+	{
+		/* A term that does not fit then comes back as a key, to be reported. */
 		key = expr_call2(FN_COALESCE, key, operand->term);
+	}
 
 	if (key->kind == EXPR_VARIABLE)
 		grouped->term = key->var;

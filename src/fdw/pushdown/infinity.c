@@ -55,18 +55,11 @@ static SparqlExpr *
 is_infinity(Translation *translation, Expr *value, const char *infinity)
 {
 	Oid type = getBaseType(exprType((Node *) value));
-	TypeCacheEntry *entry = lookup_type_cache(type, TYPECACHE_EQ_OPR);
+	Const *constant = operand_parse_constant(type, InvalidOid, infinity);
 	BooleanTest *test = makeNode(BooleanTest);
-	Oid input;
-	Oid parameter;
-	Const *constant;
 
-	getTypeInputInfo(type, &input, &parameter);
-	constant = makeConst(type, -1, InvalidOid, entry->typlen,
-						 OidInputFunctionCall(input, unconstify(char *, infinity), parameter, -1),
-						 false, entry->typbyval);
-	test->arg = make_opclause(entry->eq_opr, BOOLOID, false, value, (Expr *) constant, InvalidOid,
-							  InvalidOid);
+	test->arg = make_opclause(lookup_type_cache(type, TYPECACHE_EQ_OPR)->eq_opr, BOOLOID, false,
+							  value, (Expr *) constant, InvalidOid, InvalidOid);
 	set_opfuncid((OpExpr *) test->arg);
 	test->booltesttype = IS_TRUE;
 	test->location = -1;

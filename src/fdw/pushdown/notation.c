@@ -7,17 +7,6 @@
 #include "algebra/walk.h"
 #include "fdw/pushdown/notation.h"
 
-static bool
-is_literal_beyond_ascii(const SparqlExpr *expr)
-{
-	for (int i = 0; expr->term.kind == TERM_LITERAL && i < expr->term.text.len; i++)
-	{
-		if (IS_HIGHBIT_SET(expr->term.text.data[i]))
-			return true;
-	}
-	return false;
-}
-
 SparqlExpr *
 sparql_text(const char *text)
 {
@@ -112,10 +101,22 @@ sparql_in(SparqlExpr *value, List *elements)
 	return expr_call(FN_IN, lcons(value, list_copy(elements)));
 }
 
+static bool
+is_ascii(Str text)
+{
+	for (int i = 0; i < text.len; i++)
+	{
+		if (IS_HIGHBIT_SET(text.data[i]))
+			return false;
+	}
+	return true;
+}
+
 SparqlExpr *
 sparql_as_stored(SparqlExpr *constant)
 {
-	if (!is_literal_beyond_ascii(constant) || constant->term.datatype != DT_STRING)
+	if (constant->term.kind != TERM_LITERAL || constant->term.datatype != DT_STRING ||
+		is_ascii(constant->term.text))
 		return constant;
 	return expr_call1(FN_STR, expr_constant(term_lang_literal(constant->term.text, STR("en"))));
 }

@@ -99,27 +99,32 @@ type_has_values(Translation *translation, NativeType type)
 		   (type == NATIVE_TIME && translation->is_local);
 }
 
+Const *
+operand_parse_constant(Oid type, Oid collation, const char *text)
+{
+	Oid input;
+	Oid parameter;
+	int16 length;
+	bool by_value;
+
+	getTypeInputInfo(getBaseType(type), &input, &parameter);
+	get_typlenbyval(type, &length, &by_value);
+	return makeConst(type, -1, collation, length,
+					 OidInputFunctionCall(input, unconstify(char *, text), parameter, -1), false,
+					 by_value);
+}
+
 /* The value, or if that is NULL, any other of its type. */
 static Expr *
 never_null(Expr *expr)
 {
 	CoalesceExpr *coalesce = makeNode(CoalesceExpr);
 	Oid type = exprType((Node *) expr);
-	Oid input;
-	Oid parameter;
-	int16 length;
-	bool by_value;
-	Datum any;
-
-	getTypeInputInfo(getBaseType(type), &input, &parameter);
-	get_typlenbyval(type, &length, &by_value);
-	any = OidInputFunctionCall(input, type_is_moment(datum_native_type(type)) ? "epoch" : "0",
-							   parameter, -1);
+	const char *any = type_is_moment(datum_native_type(type)) ? "epoch" : "0";
 
 	coalesce->coalescetype = type;
 	coalesce->coalescecollid = exprCollation((Node *) expr);
-	coalesce->args = list_make2(
-		expr, makeConst(type, -1, coalesce->coalescecollid, length, any, false, by_value));
+	coalesce->args = list_make2(expr, operand_parse_constant(type, coalesce->coalescecollid, any));
 	coalesce->location = -1;
 	return (Expr *) eval_const_expressions(NULL, (Node *) coalesce);
 }

@@ -161,6 +161,7 @@ extern Operand *operand_of_outside_value(Translation *translation, Expr *expr);
 extern Operand *operand_make(NativeType type, SparqlExpr *value, SparqlExpr *present);
 extern Operand *operand_derive(Oid type, SparqlExpr *value, const Operand *a, const Operand *b);
 
+extern Const *operand_parse_constant(Oid type, Oid collation, const char *text);
 extern Operand *operand_error_if_null(Translation *translation, Operand *operand);
 
 /* A call of an operator or a function. */

@@ -170,21 +170,6 @@ bind_values(Binder *binder, VarId var, List *terms)
 	return literals != NIL ? pattern_union(list_make2(iris, pattern_values(vars, literals))) : iris;
 }
 
-/* A key may have been folded to a number, which Virtuoso takes for the position of a column. */
-static Pattern *
-drop_constant_keys(const Pattern *sort)
-{
-	List *keys = NIL;
-	ListCell *cell;
-
-	foreach(cell, sort->order)
-	{
-		if (((OrderKey *) lfirst(cell))->expr->kind != EXPR_CONSTANT)
-			keys = lappend(keys, lfirst(cell));
-	}
-	return pattern_order(pattern_input(sort), keys);
-}
-
 static Pattern *
 bind_pattern(Mutator *mutator, const Pattern *pattern)
 {
@@ -200,7 +185,7 @@ bind_pattern(Mutator *mutator, const Pattern *pattern)
 
 	copy = mutate_pattern_children(mutator, pattern);
 	if (copy->kind == PATTERN_ORDER)
-		return drop_constant_keys(copy);
+		return pattern_without_constant_keys(copy);
 
 	foreach(cell, copy->triples)
 	{
